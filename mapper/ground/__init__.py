@@ -1,0 +1,1 @@
+"""What layers hand to studies: sites, households, terrain and roads."""

@@ -1,0 +1,50 @@
+"""A progress bar for long work. It is silent unless the command line turns it on."""
+
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+T = TypeVar("T")
+
+_QUIET_SECONDS = 0.5
+_enabled: ContextVar[bool] = ContextVar("progress", default=False)
+
+
+@contextmanager
+def showing_progress(enabled: bool = True) -> Iterator[None]:
+    token = _enabled.set(enabled)
+    try:
+        yield
+    finally:
+        _enabled.reset(token)
+
+
+def track(items: Iterable[T], label: str, total: int) -> Iterator[T]:
+    """Yield the items, with a bar on a terminal once the work proves long."""
+    remaining = iter(items)
+    if not (_enabled.get() and sys.stderr.isatty()):
+        yield from remaining
+        return
+    started, done = time.monotonic(), 0
+    # Work nested inside this bar draws none of its own.
+    with showing_progress(False):
+        for item in remaining:
+            yield item
+            done += 1
+            if done < total and time.monotonic() - started > _QUIET_SECONDS:
+                yield from _with_bar(remaining, label, done, total)
+
+
+def _with_bar(items: Iterator[T], label: str, done: int, total: int) -> Iterator[T]:
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(escape(label), total=total, completed=done)
+        for item in items:
+            yield item
+            bar.advance(task)

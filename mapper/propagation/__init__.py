@@ -1,0 +1,1 @@
+"""Propagation models, registered in the entry-point group pawr_mapper.propagation."""

@@ -1,0 +1,103 @@
+"""The seam for propagation models."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from mapper.arrays import Flags, Floats
+from mapper.errors import InputError
+from mapper.ground.sites import Site
+from mapper.ground.terrain import Terrain
+from mapper.registry import PROPAGATION, load_plugin
+from mapper.settings import Settings, record_assumptions, validate
+from mapper.text import Text
+
+if TYPE_CHECKING:
+    from mapper.scenario import Scenario
+    from mapper.workspace import Workspace
+
+
+@dataclass(frozen=True, kw_only=True)
+class Paths:
+    """Geodesics from one site to many receivers."""
+
+    site: Site
+    frequency_mhz: float
+    azimuth_deg: Floats
+    distance_m: Floats
+    receiver_height_m: float  # above ground
+    terrain: Terrain | None
+    # How far sideways a receiver may be moved to share a radial with others. 0: its own path.
+    sideways_m: float = 0.0
+
+    @property
+    def required_terrain(self) -> Terrain:
+        if self.terrain is None:
+            raise InputError('This propagation model needs terrain. Add [terrain] path = "...".')
+        return self.terrain
+
+
+@dataclass(frozen=True)
+class PathLoss:
+    excess_db: Floats  # beyond free space
+    # Paths that cross unknown ground. The model has treated them as unshielded.
+    terrain_missing: Flags
+    # The elevation at which each path leaves the site: to the receiver, or to the horizon.
+    takeoff_deg: Floats
+
+
+class PropagationModel(ABC):
+    """Owns the keys of [propagation], other than `model`."""
+
+    settings: ClassVar[type[Settings]] = Settings
+    # A model without terrain is given the Report's shielding factor instead.
+    uses_terrain: ClassVar[bool] = True
+
+    def __init__(self, options: Any) -> None:
+        self.options = options
+
+    @property
+    def max_gain_db(self) -> float:
+        """The most by which a path can be stronger than free space. It widens the study area."""
+        return 0.0
+
+    @abstractmethod
+    def loss(self, paths: Paths) -> PathLoss: ...
+
+
+@dataclass(frozen=True)
+class Propagation:
+    """The model in use, with the terrain that it runs over."""
+
+    name: str
+    model: PropagationModel
+    terrain: Terrain | None
+
+
+def named_model(scenario: "Scenario", default: str) -> tuple[str, PropagationModel]:
+    """The model that [propagation] names, or else the default."""
+    where = f"{scenario.name}, [propagation]"
+    table = scenario.tables.get("propagation", {})
+    if not isinstance(table, dict):
+        raise InputError(f"{where}: this must be a table of keys and values.")
+    name = str(table.get("model", default))
+    kind = load_plugin(PROPAGATION, name, f"{where} model")
+    options = {key: value for key, value in table.items() if key != "model"}
+    return name, kind(validate(kind.settings, options, where, other_keys=["model"]))
+
+
+def choose_propagation(workspace: "Workspace") -> Propagation:
+    """Delta-Bullington where there is terrain and free space where not, unless one is named."""
+    scenario = workspace.scenario
+    terrain = workspace.data("terrain")
+    name, model = named_model(scenario, "free-space" if terrain is None else "delta-bullington")
+    if model.uses_terrain and terrain is None:
+        raise InputError(
+            f'{scenario.name}, [propagation]: model = "{name}" needs terrain. '
+            'Add [terrain] path = "...", or use "free-space".'
+        )
+    named = "model" in scenario.tables.get("propagation", {})
+    label = Text("Propagation model", "伝搬モデル")
+    workspace.notes.assume("propagation.model", label, name, "user" if named else "ours")
+    record_assumptions(workspace.notes, "propagation", model.options)
+    return Propagation(name, model, terrain)

@@ -1,0 +1,1 @@
+"""Radio maths on arrays."""

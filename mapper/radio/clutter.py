@@ -1,0 +1,36 @@
+"""Clutter loss for a terminal below the roofs: ITU-R P.2108-1 section 3.2."""
+
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mapper.arrays import Floats
+from mapper.errors import InputError
+
+SHORTEST_PATH_M = 250.0
+
+
+def clutter_loss_db(frequency_mhz: float, distance_m: ArrayLike, percent: float = 50.0) -> Floats:
+    """The loss not exceeded at `percent` of locations."""
+    if not 500 <= frequency_mhz <= 67_000:
+        raise InputError(f"P.2108 clutter holds from 0.5 to 67 GHz, not at {frequency_mhz:g} MHz.")
+    if not 0 < percent < 100:
+        raise InputError(f"P.2108 needs a percentage between 0 and 100, not {percent:g}.")
+    distance_km = np.asarray(distance_m, float) / 1000
+    if np.any(distance_km < SHORTEST_PATH_M / 1000):
+        raise InputError(f"P.2108 clutter holds only on paths of {SHORTEST_PATH_M:g} m or more.")
+    frequency_ghz = frequency_mhz / 1000
+    # The loss may not exceed its value at 2 km.
+    return np.minimum(
+        _loss_db(frequency_ghz, distance_km, percent),
+        _loss_db(frequency_ghz, np.array(2.0), percent),
+    )
+
+
+def _loss_db(frequency_ghz: float, distance_km: Floats, percent: float) -> Floats:
+    long_db = -2 * np.log10(10 ** (-5 * np.log10(frequency_ghz) - 12.5) + 10**-16.5)
+    short_db = 32.98 + 23.9 * np.log10(distance_km) + 3 * np.log10(frequency_ghz)
+    long, short = 10 ** (-0.2 * long_db), 10 ** (-0.2 * short_db)
+    spread_db = np.sqrt((4.0**2 * long + 6.0**2 * short) / (long + short))
+    return -5 * np.log10(long + short) + spread_db * NormalDist().inv_cdf(percent / 100)
