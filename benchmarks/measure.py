@@ -1,0 +1,80 @@
+"""Times whole processes and prints each figure beside its target. Linux and macOS."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "examples"
+JAPAN = ROOT.parent / "shared" / "japan"
+PAWR_MAPPER = (sys.executable, "-m", "mapper")
+
+
+@dataclass(frozen=True)
+class Usage:
+    seconds: float
+    peak_mb: float
+
+
+def measure(*command: object, repeats: int = 3, env: dict[str, str] | None = None) -> Usage:
+    """The median wall time, and the largest resident memory of the process and its children."""
+    runs = [_once([str(part) for part in command], env or {}) for _ in range(repeats)]
+    return Usage(statistics.median(run.seconds for run in runs), max(run.peak_mb for run in runs))
+
+
+def _once(command: list[str], env: dict[str, str]) -> Usage:
+    import psutil
+
+    with tempfile.TemporaryFile() as log:
+        started = time.perf_counter()
+        process = subprocess.Popen(command, stdout=log, stderr=log, env=os.environ | env)
+        family_bytes, ticks = 0, 0
+        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+            time.sleep(0.005)
+            ticks += 1
+            # The kernel reports the peak of one process; workers have to be added up by sampling.
+            if ticks % 100 == 0:
+                try:
+                    parent = psutil.Process(process.pid)
+                    family = [parent, *parent.children(recursive=True)]
+                    family_bytes = max(family_bytes, sum(p.memory_info().rss for p in family))
+                except psutil.Error:
+                    continue
+        seconds = time.perf_counter() - started
+        process.returncode = os.waitstatus_to_exitcode(ended[1])
+        if process.returncode:
+            log.seek(0)
+            raise SystemExit(f"{' '.join(command)} failed:\n{log.read().decode()}")
+    own_bytes = ended[2].ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Usage(seconds, max(own_bytes, family_bytes) / 1e6)
+
+
+def show(
+    what: str, value: float, unit: str, at_most: float | None = None, at_least: float | None = None
+) -> None:
+    verdict = ""
+    if at_most is not None:
+        verdict = f"at most {at_most:g}: {'met' if value <= at_most else 'MISSED'}"
+    if at_least is not None:
+        verdict = f"at least {at_least:g}: {'met' if value >= at_least else 'MISSED'}"
+    print(f"{what:58}{value:10.2f} {unit:3} {verdict}", flush=True)
+
+
+def show_usage(
+    what: str, usage: Usage, seconds: float | None = None, megabytes: float | None = None
+) -> None:
+    show(f"{what}, time", usage.seconds, "s", seconds)
+    show(f"{what}, memory", usage.peak_mb, "MB", megabytes)
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder)

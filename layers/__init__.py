@@ -1,0 +1,1 @@
+"""The built-in layers, registered in the entry-point group pawr_mapper.layers."""

@@ -1,0 +1,76 @@
+"""A rough household grid made from town populations, so that any site runs with no download."""
+
+import json
+
+import numpy as np
+import shapely
+
+from mapper import japan
+from mapper.formats.mesh import KM_HEIGHT_DEG, KM_WIDTH_DEG
+from mapper.geodesy import METRES_PER_DEGREE, Bounds
+from mapper.ground.households import Households
+from mapper.notes import Notes
+from mapper.resources import data_path
+from mapper.text import Text
+
+# Each town is a bell curve over the land, wide enough that its peak is no denser than this.
+_PEAK_PEOPLE_PER_KM2 = 8000.0
+_NARROWEST_SIGMA_KM = 2.0
+_SIGMAS = 3.0
+_KM_PER_DEGREE = METRES_PER_DEGREE / 1000
+
+
+def estimate_households(bounds: Bounds, notes: Notes) -> Households:
+    """The estimate, with the warning that every output made from it must carry."""
+    error = json.loads(data_path("estimate_error.json").read_text("utf-8"))
+    wide, narrow = (error["percent_by_radius_km"][radius] for radius in ("40", "5"))
+    notes.warn(
+        "Households are a built-in ESTIMATE from town populations, not the census. Against the "
+        f"2020 census at {error['sites']} sites its error was {wide['median']} % at the median "
+        f"and {wide['worst']} % at worst within 40 km, and up to {narrow['worst']} % within 5 km. "
+        "It is useless under 10 km, and the range leaves this error out. Add census files.",
+        "世帯数は国勢調査ではなく、都市人口から作った内蔵の【推計】です。2020年国勢調査との差は"
+        f"{error['sites']}地点で、半径40 kmでは中央値{wide['median']}%・最大{wide['worst']}%、"
+        f"半径5 kmでは最大{narrow['worst']}%でした。10 km未満では使えず、表示の幅にこの誤差は"
+        "含みません。国勢調査ファイルを追加してください。",
+    )
+    notes.add_input("households", data_path("towns.csv"), japan.TOWNS_CREDIT)
+    label = Text("Households", "世帯数")
+    notes.assume("households.path", label, "built-in estimate from town populations", "placeholder")
+    return spread_towns(bounds)
+
+
+def spread_towns(bounds: Bounds) -> Households:
+    """On the 1 km mesh. A cell's value does not depend on the bounds asked for."""
+    towns = japan.towns()
+    households = towns.population * japan.HOUSEHOLDS / towns.population.sum()
+    sigma_km = np.sqrt(towns.population / (2 * np.pi * _PEAK_PEOPLE_PER_KM2))
+    sigma_km = np.maximum(sigma_km, _NARROWEST_SIGMA_KM)
+    margin_m = 1000 * (_SIGMAS * sigma_km.max() + 2)
+    near, whole = bounds.padded(margin_m), bounds.padded(2.5 * margin_m)
+    lon = (np.arange(whole.west // KM_WIDTH_DEG, whole.east // KM_WIDTH_DEG) + 0.5) * KM_WIDTH_DEG
+    lat = (
+        np.arange(whole.south // KM_HEIGHT_DEG, whole.north // KM_HEIGHT_DEG) + 0.5
+    ) * KM_HEIGHT_DEG
+    grid = np.zeros((len(lat), len(lon)))
+    inside = shapely.contains_xy(shapely.box(*near), towns.lon, towns.lat)
+    for town in np.flatnonzero(inside):
+        east = (lon - towns.lon[town]) * np.cos(np.radians(towns.lat[town])) * _KM_PER_DEGREE
+        north = (lat - towns.lat[town]) * _KM_PER_DEGREE
+        columns, rows = (np.abs(km) < _SIGMAS * sigma_km[town] for km in (east, north))
+        weight = np.exp(-(north[rows, None] ** 2 + east[columns] ** 2) / (2 * sigma_km[town] ** 2))
+        on_land = weight * shapely.contains_xy(japan.land(), lon[columns], lat[rows, None])
+        # The outlines lack the outlying islands, whose towns are spread without a coast.
+        weight = on_land if on_land.sum() > 0.1 * weight.sum() else weight
+        grid[np.ix_(rows, columns)] += households[town] * weight / weight.sum()
+    row, column = np.nonzero(grid)
+    cells = Households(
+        lon[column],
+        lat[row],
+        np.full(len(row), KM_WIDTH_DEG),
+        np.full(len(row), KM_HEIGHT_DEG),
+        grid[row, column],
+        estimated=True,
+        credit=japan.TOWNS_CREDIT,
+    )
+    return cells.take(cells.touching(bounds))

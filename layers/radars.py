@@ -1,0 +1,90 @@
+"""Radar sites, from [[radar]] tables, a table file, or both."""
+
+from collections.abc import Iterator, Sequence
+
+from mapper.drawing import BLACK, GREY, Category, Drawing, Features, Level, Style
+from mapper.errors import InputError
+from mapper.geodesy import LONLAT
+from mapper.ground.sites import Site
+from mapper.settings import FileSettings, validate
+from mapper.text import Text
+from mapper.workspace import Layer, Workspace
+
+
+class RadarsLayer(Layer):
+    def load(self, settings: FileSettings, workspace: Workspace) -> list[Site]:
+        scenario = workspace.scenario
+        inline = scenario.tables.get("radar", [])
+        if not isinstance(inline, list | tuple):
+            raise InputError(f"{scenario.name}: write [[radar]], with two pairs of brackets.")
+        sites = [
+            validate(workspace.site_type, table, f"{scenario.name}, [[radar]] number {number}")
+            for number, table in enumerate(inline, 1)
+        ]
+        if settings.path is not None:
+            from mapper.formats.tables import TABLE_SUFFIXES, read_records
+
+            for path in workspace.files(
+                "radars", settings.path, TABLE_SUFFIXES, settings.credit or ""
+            ):
+                sites += read_records(path, workspace.site_type)
+        if not sites:
+            raise InputError(
+                f'{scenario.name}: no radar. Add a [[radar]] table or [radars] path = "sites.csv".'
+            )
+        sites = _named(sites)
+        for site in sites:
+            _note_height(site, workspace)
+        return sites
+
+    def draw(self, data: Sequence[Site], workspace: Workspace) -> Iterator[Drawing]:
+        import geopandas as gpd
+
+        rows = [_attributes(site) for site in data]
+        points = gpd.points_from_xy([site.lon for site in data], [site.lat for site in data])
+        statuses = (
+            Category("proposed", BLACK, Text("Proposed", "計画")),
+            Category("existing", GREY, Text("Existing", "既設")),
+        )
+        mixed = any(row.get("status") == "existing" for row in rows)
+        yield Features(
+            name="radars",
+            title=Text("Radar", "レーダー"),
+            level=Level.POINTS + 5,
+            frame=gpd.GeoDataFrame(rows, geometry=points, crs=LONLAT),
+            style=Style(
+                colour=BLACK,
+                radius_px=6,
+                by="status" if mixed else None,
+                categories=statuses if mixed else (),
+            ),
+            label="name",
+        )
+
+
+def _named(sites: list[Site]) -> list[Site]:
+    """Give each a name of its own, since results refer to radars by name."""
+    named: dict[str, Site] = {}
+    for number, site in enumerate(sites, 1):
+        name = site.name.strip() or f"Radar {number}"
+        while name in named:
+            name = f"{name} ({number})"
+        named[name] = site.model_copy(update={"name": name})
+    return list(named.values())
+
+
+def _note_height(site: Site, workspace: Workspace) -> None:
+    if site.height_asl_m is None and "height_m" not in site.model_fields_set:
+        label = Text(f"{site.name}: mast height, m", f"{site.name}: アンテナの地上高 (m)")
+        workspace.notes.assume("radar.height_m", label, site.height_m, "placeholder")
+
+
+def _attributes(site: Site) -> dict[str, object]:
+    unused = {"eirp_dbm", "sidelobe_steps", "null_depth_db", "vertical_pattern"}
+    if site.height_asl_m is not None:
+        unused.add("height_m")
+    return {
+        key: str(value) if isinstance(value, list | dict) else value
+        for key, value in site.model_dump(mode="json", exclude=unused).items()
+        if value not in (None, [])
+    }

@@ -1,0 +1,52 @@
+"""The `pawr-mapper` command. Commands import the heavy libraries only when they run."""
+
+import io
+import sys
+
+import typer
+
+from mapper.cli import inspect, planning, study
+from mapper.errors import MapperError
+from mapper.progress import showing_progress
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _group in (study, inspect, planning):
+    app.add_typer(_group.commands)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"pawr-mapper {version('pawr-mapper')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _version: bool = typer.Option(
+        False, "--version", help="Show the version.", callback=_show_version, is_eager=True
+    ),
+) -> None:
+    """Count the satellite-TV dishes that a weather radar would black out, and the cost."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe in CP932 cannot hold every character, and that must not stop a run.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        with showing_progress():
+            app(prog_name="pawr-mapper")
+    except MapperError as error:
+        typer.echo(f"Error: {error}", err=True)
+        raise SystemExit(2) from None
+    except OSError as error:
+        typer.echo(f"Error: {error}. Check that the file is there and can be read.", err=True)
+        raise SystemExit(2) from None

@@ -1,0 +1,5 @@
+"""The commands for choosing a site, a frequency and a mitigation."""
+
+import typer
+
+commands = typer.Typer()

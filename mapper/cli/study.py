@@ -1,0 +1,116 @@
+"""The commands for the main job: run, demo and init."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from mapper.cli import options
+from mapper.errors import InputError
+from mapper.resources import data_path
+from mapper.text import Text
+
+if TYPE_CHECKING:
+    from mapper.result import Result
+    from mapper.scenario import Scenario
+
+commands = typer.Typer()
+
+# The Saitama MP-PAWR, Report 4.4.1.1.
+_SAITAMA = {"frequency_mhz": 9425.0, "eirp_dbw": 66.4}
+
+LayerPath = Annotated[str | None, typer.Option(metavar="PATH", help="A file, folder or glob.")]
+
+
+@commands.command()
+def run(
+    scenario: Annotated[
+        Path | None, typer.Argument(help="A scenario file. Without one, give --lat and --lon.")
+    ] = None,
+    out: options.OutFolder = options.DEFAULT_OUT,
+    lat: options.Lat = None,
+    lon: options.Lon = None,
+    name: Annotated[str | None, typer.Option(help="The site's name.")] = None,
+    height_m: Annotated[float | None, typer.Option(help="Mast height above ground.")] = None,
+    frequency_mhz: options.FrequencyMhz = None,
+    eirp_dbw: options.EirpDbw = None,
+    eirp_dbm: options.EirpDbm = None,
+    worst_case: options.WorstCase = False,
+    households: LayerPath = None,
+    terrain: LayerPath = None,
+    boundaries: LayerPath = None,
+    roads: LayerPath = None,
+    data_dir: options.DataDir = None,
+) -> None:
+    """Run a study, and write its map, GeoPackage, tables and summary."""
+    from mapper import api
+    from mapper.scenario import load_scenario
+
+    site = given(lat=lat, lon=lon, name=name, height_m=height_m)
+    site |= given(frequency_mhz=frequency_mhz, eirp_dbw=eirp_dbw, eirp_dbm=eirp_dbm)
+    paths = given(households=households, terrain=terrain, boundaries=boundaries, roads=roads)
+    if scenario is None:
+        chosen = scenario_from_flags(site, worst_case, {k: {"path": v} for k, v in paths.items()})
+    elif flags := [*site, *paths, *(["worst_case"] if worst_case else [])]:
+        raise InputError(
+            f"--{flags[0].replace('_', '-')} cannot be combined with a scenario file. "
+            f"Set it in {scenario.name}, or leave the file out."
+        )
+    else:
+        chosen = load_scenario(scenario)
+    deliver(api.run(chosen, data_dir=data_dir), out)
+
+
+@commands.command()
+def demo(out: options.OutFolder = options.DEFAULT_OUT) -> None:
+    """Study the Saitama University radar on the built-in estimate. Needs no download."""
+    from mapper import api
+
+    deliver(api.run(data_path("scenario.toml")), out)
+
+
+@commands.command()
+def init(
+    path: Annotated[Path, typer.Argument(help="The file to create.")] = Path("scenario.toml"),
+) -> None:
+    """Write a commented scenario to start from."""
+    from mapper.export.atomic import staged
+
+    if path.exists():
+        raise InputError(f"{path} already exists. Give another name, or delete it first.")
+    with staged(path.parent) as scratch:
+        (scratch / path.name).write_bytes(data_path("scenario.toml").read_bytes())
+    typer.echo(f"Wrote {path}. Edit it, then: pawr-mapper run {path} --out out")
+
+
+def deliver(result: "Result", out: Path) -> None:
+    from mapper.cli.terminal import show_result
+    from mapper.export.outputs import write_outputs
+
+    show_result(result, write_outputs(result, out))
+
+
+def given(**flags: Any) -> dict[str, Any]:
+    return {key: value for key, value in flags.items() if value is not None}
+
+
+def scenario_from_flags(
+    site: dict[str, Any], worst_case: bool, tables: dict[str, Any]
+) -> "Scenario":
+    """A frequency or EIRP that was not given is Saitama's, and the outputs say so."""
+    from mapper.scenario import Scenario
+
+    if not {"lat", "lon"} <= site.keys():
+        raise InputError("Give a scenario file, or a site with both --lat and --lon.")
+    stated = {*site, *(["eirp_dbw"] if "eirp_dbm" in site else [])}
+    assumed = {key: value for key, value in _SAITAMA.items() if key not in stated}
+    warnings = tuple(
+        Text(
+            f"--{key.replace('_', '-')} was not given. The Saitama MP-PAWR's {value:g} is used.",
+            f"--{key.replace('_', '-')} の指定がないため、埼玉MP-PAWRの値 {value:g} を用いました。",
+        )
+        for key, value in assumed.items()
+    )
+    basis = {"dishes": {"basis": "worst-case"}} if worst_case else {}
+    tables = {"radar": [site | assumed], **basis, **tables}
+    return Scenario(tables, name="the command line", warnings=warnings)

@@ -1,0 +1,1 @@
+"""Exporters. Each reads a Result and computes nothing."""

@@ -1,0 +1,1 @@
+"""The dish study: scenario and layers, then margins, counts and cost."""

@@ -1,0 +1,159 @@
+"""A dish study's settings and data, loaded and checked, ready for any set of radars."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import Field
+
+from mapper.errors import InputError
+from mapper.formats.tables import TABLE_SUFFIXES, read_records
+from mapper.geodesy import Area
+from mapper.ground.households import Households
+from mapper.ground.sites import Place, Radar
+from mapper.propagation.base import choose_propagation, named_model
+from mapper.radio.antenna import VerticalPattern
+from mapper.settings import Range, Settings
+from mapper.study.assumptions import record_study_assumptions
+from mapper.study.exposure import RadioModel
+from mapper.study.pricing import Rates, load_prices
+from mapper.study.receivers import Receivers, load_receivers
+from mapper.study.separation import reach_m
+from mapper.study.settings import CS_MODEL, CostSettings, DishSettings, UncertaintySettings
+from mapper.study.travel import Router
+from mapper.workspace import Workspace
+
+# So that a radar which hits nothing still gets a map.
+SMALLEST_AREA_RADIUS_M = 1000.0
+
+
+class ElevationGainRow(Settings):
+    elevation_deg: float = Field(ge=-90, le=90)
+    gain_db: float
+
+
+@dataclass(frozen=True)
+class Setup:
+    """It holds no workspace or open file, so it can be sent to another process."""
+
+    dishes: DishSettings
+    cost: CostSettings
+    uncertainty: UncertaintySettings
+    radio: RadioModel
+    households: Households
+    hardware_yen: dict[str, Range]
+    router: Router
+    depots: tuple[Place, ...]  # none: crews start from the radars
+
+    @property
+    def uses_terrain(self) -> bool:
+        return self.radio.propagation.model.uses_terrain
+
+    @property
+    def known_dishes(self) -> bool:
+        return self.households.dish_model is not None
+
+    @property
+    def rates(self) -> Rates:
+        """The central values."""
+        dishes, cost, models = self.dishes, self.cost, self.radio.receivers.names
+        known = self.known_dishes
+        shares = [1.0 if known or m == CS_MODEL else dishes.shares.get(m, 0.0) for m in models]
+        shared_dish_rate = dishes.shared_rate.central / dishes.households_per_shared_dish
+        return Rates(
+            models=models,
+            replacements=dishes.replacements,
+            # Terrain replaces the Report's factor; the two never apply together.
+            shielding_factor=1.0 if self.uses_terrain else dishes.shielding_factor.central,
+            shares=np.array(shares),
+            own_rate=1.0 if known else dishes.own_rate.central,
+            shared_dish_rate=0.0 if known else shared_dish_rate,
+            cs_rate=1.0 if known else dishes.cs_rate.central,
+            hardware_yen={name: price.central for name, price in self.hardware_yen.items()},
+            labour_yen=cost.labour_yen.central,
+            shared_extra_yen=cost.shared_extra_yen.central,
+            travel_yen_per_hour=cost.travel_yen_per_hour.central,
+        )
+
+
+def study_area(workspace: Workspace, radars: Sequence[Radar], at_least_m: float = 0.0) -> Area:
+    """The ground on which any of these radars could break a dish."""
+    scenario = workspace.scenario
+    receivers = load_receivers(scenario.settings("dishes", DishSettings), workspace)
+    scenario.settings("cost", CostSettings)
+    scenario.settings("uncertainty", UncertaintySettings)
+    gain_db = named_model(scenario, "delta-bullington")[1].max_gain_db
+    least_m = max(at_least_m, SMALLEST_AREA_RADIUS_M)
+    return Area.around(
+        (radar.lon, radar.lat, max(reach_m(radar, receivers, gain_db), least_m)) for radar in radars
+    )
+
+
+def load_radio_model(workspace: Workspace, radars: Sequence[Radar]) -> RadioModel:
+    receivers = load_receivers(workspace.scenario.settings("dishes", DishSettings), workspace)
+    specs = dict.fromkeys(radar.vertical_pattern for radar in radars if radar.vertical_pattern)
+    patterns = {spec: _vertical_pattern(spec, workspace) for spec in specs}
+    return RadioModel(receivers, choose_propagation(workspace), patterns)
+
+
+def load_setup(workspace: Workspace, radars: Sequence[Radar]) -> Setup:
+    """Load the layers for `workspace.area`."""
+    scenario = workspace.scenario
+    dishes = scenario.settings("dishes", DishSettings)
+    cost = scenario.settings("cost", CostSettings)
+    radio = load_radio_model(workspace, radars)
+    _check_models(dishes, radio.receivers, f"{scenario.name}, [dishes]")
+    if dishes.clutter_share.central > 0 and not radio.propagation.model.uses_terrain:
+        raise InputError(
+            f"{scenario.name}, [dishes] clutter_share: in free space the shielding factor already "
+            "stands for buildings. Add [terrain], or lower shielding_factor instead."
+        )
+    prices = load_prices(cost, dishes.replacements, workspace)
+    households = workspace.data("households")
+    if households.dish_model is not None:
+        for model in np.unique(households.dish_model):
+            radio.receivers.index(str(model), f"{scenario.name}, the dishes in [households]")
+    setup = Setup(
+        dishes,
+        cost,
+        scenario.settings("uncertainty", UncertaintySettings),
+        radio,
+        households,
+        prices,
+        Router(workspace.data("roads"), cost),
+        _depots(cost, workspace),
+    )
+    record_study_assumptions(setup, radars, workspace.notes)
+    return setup
+
+
+def _check_models(dishes: DishSettings, receivers: Receivers, where: str) -> None:
+    for key, names in (("shares", list(dishes.shares)), ("replacements", dishes.replacements)):
+        for name in names:
+            receivers.index(name, f"{where} {key}")
+        if CS_MODEL in names or len(set(names)) < len(names):
+            raise InputError(f"{where} {key}: list each BS model once. CS has its own cs_rate.")
+
+
+def _depots(cost: CostSettings, workspace: Workspace) -> tuple[Place, ...]:
+    if cost.depots is None:
+        return ()
+    path = workspace.scenario.file(cost.depots, "[cost] depots", TABLE_SUFFIXES)
+    workspace.notes.add_input("depots", path)
+    return tuple(read_records(path, Place))
+
+
+def _vertical_pattern(spec: str, workspace: Workspace) -> VerticalPattern:
+    path = workspace.scenario.file(spec, "vertical_pattern", TABLE_SUFFIXES)
+    workspace.notes.add_input("vertical_pattern", path)
+    rows = read_records(path, ElevationGainRow)
+    gains_db = {row.elevation_deg: row.gain_db for row in rows}
+    if len(gains_db) < len(rows):
+        raise InputError(f"{path.name}: an elevation appears twice. Keep one row for each.")
+    if max(gains_db.values()) > 0:
+        raise InputError(
+            f"{path.name}: gain_db is relative to the full EIRP, so it is 0 or less. "
+            "If these are dBi, subtract the peak gain from each."
+        )
+    elevations_deg = tuple(sorted(gains_db))
+    return VerticalPattern(elevations_deg, tuple(gains_db[angle] for angle in elevations_deg))
