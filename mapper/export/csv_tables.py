@@ -1,22 +1,37 @@
 """Writes a table as CSV."""
 
 import csv
+import math
+import re
+import unicodedata
+from numbers import Real
 from pathlib import Path
 
+from mapper.export.wording import printable
 from mapper.result import Cell, Column, Table
+
+_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 
 
 def write_csv(table: Table, path: Path) -> None:
     # Without the byte-order mark, Japanese Excel reads the file as CP932.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(column.key for column in table.columns)
+        writer.writerow(_inert(column.key) for column in table.columns)
         for row in table.rows:
             writer.writerow(map(_field, row, table.columns))
 
 
 def _field(cell: Cell, column: Column) -> str:
-    if isinstance(cell, int | float):
-        return f"{cell:.{column.decimals or 0}f}"
-    text = "" if cell is None else str(cell)
-    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+    if not isinstance(cell, Real):
+        return "" if cell is None else _inert(str(cell))
+    if not math.isfinite(cell):
+        return ""
+    digits = "15g" if column.decimals is None else f"{column.decimals}f"
+    return f"{float(cell):z.{digits}}"
+
+
+def _inert(text: str) -> str:
+    """Japanese Excel also starts a formula at a full-width sign."""
+    text = printable(text)
+    return f"'{text}" if _FORMULA.match(unicodedata.normalize("NFKC", text)) else text

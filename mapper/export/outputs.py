@@ -1,35 +1,78 @@
 """Writes a Result's files into a folder."""
 
+import errno
 import json
 import os
+import re
+import sqlite3
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from mapper.drawing import Raster
+from mapper.errors import OutputError
 from mapper.export.atomic import staged
 from mapper.export.csv_tables import write_csv
-from mapper.export.geopackage import write_geopackage
+from mapper.export.geopackage.writer import write_geopackage
 from mapper.export.geotiff import write_geotiff
+from mapper.export.manifest import leftovers, record_companions
 from mapper.export.page import write_page
+from mapper.export.wording import printable
+from mapper.export.workbook.writer import write_workbook
 from mapper.result import Result
+
+_GEOPACKAGE = "study.gpkg"
+
+Writer = Callable[[Path], None]
 
 
 def write_outputs(result: Result, folder: str | os.PathLike[str]) -> list[Path]:
     """Write map.html, study.gpkg, summary.json and the study's tables, and return their paths.
 
-    On any failure the folder's earlier files are left as they were.
+    On any failure the folder's earlier files are left as they were. On success, files that only
+    an earlier study wrote there are removed, unless they have been edited since.
     """
     folder = Path(folder)
-    with staged(folder) as scratch:
-        write_page(result, scratch / "map.html")
-        write_geopackage(result, scratch / "study.gpkg")
-        for table in result.tables:
-            if table.as_csv:
-                write_csv(table, scratch / f"{table.name}.csv")
-        warnings = {"WARNINGS": " ".join(warning.en for warning in result.notes.warnings)}
-        for drawing in result.drawings:
-            if isinstance(drawing, Raster) and drawing.as_geotiff:
-                write_geotiff(drawing, scratch / f"{drawing.name}.tif", warnings)
-        text = json.dumps(result.summary, ensure_ascii=False, indent=2, allow_nan=False)
-        (scratch / "summary.json").write_text(text + "\n", "utf-8")
-        names = sorted(path.name for path in scratch.iterdir())
-    return [folder / name for name in names]
+    writers = _writers(result)
+    stale: list[str] = []
+    with staged(folder, remove=stale) as scratch:
+        for name, write in writers.items():
+            _write(write, scratch / name)
+        _write(record_companions, scratch / _GEOPACKAGE)
+        stale += leftovers(folder / _GEOPACKAGE, replaced=writers)
+    return [folder / name for name in sorted(writers)]
+
+
+def _writers(result: Result) -> dict[str, Writer]:
+    writers: dict[str, Writer] = {
+        "map.html": partial(write_page, result),
+        _GEOPACKAGE: partial(write_geopackage, result),
+        "summary.json": partial(_write_summary, result),
+    }
+    if result.dishes is not None:
+        writers["cost.xlsx"] = partial(write_workbook, result, result.dishes)
+    for table in result.tables:
+        if not re.fullmatch(r"\w[\w-]*", table.name):
+            raise OutputError(f"A table cannot be named {table.name!r}. Use letters, digits and _.")
+        if table.as_csv:
+            writers[f"{table.name}.csv"] = partial(write_csv, table)
+    tags = {"WARNINGS": " ".join(warning.en for warning in result.notes.warnings)}
+    for drawing in result.drawings:
+        if isinstance(drawing, Raster) and drawing.as_geotiff:
+            writers[f"{drawing.name}.tif"] = partial(write_geotiff, drawing, tags=tags)
+    return writers
+
+
+def _write(write: Writer, path: Path) -> None:
+    """Any failure of the disk becomes an OSError that names the file."""
+    try:
+        write(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), error.filename or path) from error
+    except sqlite3.OperationalError as error:
+        raise OSError(errno.EIO, str(error), path) from error
+
+
+def _write_summary(result: Result, path: Path) -> None:
+    text = json.dumps(result.summary, ensure_ascii=False, indent=2, allow_nan=False)
+    path.write_text(printable(text) + "\n", "utf-8", newline="\n")

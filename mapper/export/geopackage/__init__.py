@@ -1,0 +1,1 @@
+"""study.gpkg: a Result's drawings and tables, with QGIS styles and a QGIS project."""

@@ -1,0 +1,37 @@
+"""A Result's notes and tables, as tables without geometry."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from mapper.export.wording import spelt_out
+from mapper.result import Result, Table
+
+
+def attribute_tables(result: Result) -> Iterator[tuple[str, pd.DataFrame]]:
+    notes = result.notes
+    assumptions = [
+        (a.key, a.label.en, a.label.ja, spelt_out(a.value), a.mark, a.source)
+        for a in notes.assumptions
+    ]
+    columns = ["key", "label", "label_ja", "value", "mark", "source"]
+    yield "assumptions", pd.DataFrame(assumptions, columns=columns)
+    warnings = [(warning.en, warning.ja) for warning in notes.warnings]
+    yield "warnings", pd.DataFrame(warnings, columns=["warning", "warning_ja"])
+    inputs = [(each.role, each.name, each.sha256, each.credit) for each in notes.inputs]
+    yield "inputs", pd.DataFrame(inputs, columns=["role", "file", "sha256", "credit"])
+    for table in result.tables:
+        # A drawing often has the same name as the table that it maps.
+        yield f"{table.name}_table", _frame(table)
+
+
+def _frame(table: Table) -> pd.DataFrame:
+    frame = pd.DataFrame([list(row) for row in table.rows], columns=range(len(table.columns)))
+    for index, column in enumerate(table.columns):
+        if column.decimals is not None and all(map(_is_number, frame[index])):
+            frame[index] = frame[index].astype(float).round(column.decimals)
+    return frame.set_axis([column.key for column in table.columns], axis="columns")
+
+
+def _is_number(cell: object) -> bool:
+    return cell is None or pd.api.types.is_number(cell)

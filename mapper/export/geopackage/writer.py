@@ -1,0 +1,148 @@
+"""Writes a Result as a GeoPackage that opens in QGIS already styled."""
+
+import errno
+import json
+import sqlite3
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+
+import pandas as pd
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from mapper.drawing import Raster
+from mapper.errors import OutputError
+from mapper.export.geopackage.project import PROJECT_NAME, project_archive
+from mapper.export.geopackage.qml import Layer, qml
+from mapper.export.geopackage.rasters import VERSION, raster_database
+from mapper.export.geopackage.tables import attribute_tables
+from mapper.export.geopackage.vectors import VectorLayer, attributes, free_name, vector_layers
+from mapper.export.wording import description
+from mapper.result import Result
+
+_GEOMETRY_TYPES = ("Point", "LineString", "Polygon")
+_RESERVED = ("gpkg", "rtree_", "sqlite_", "layer_styles", "qgis_projects", "pawr_mapper_")
+
+
+def write_geopackage(result: Result, path: Path) -> None:
+    """`path` must be new: GDAL would keep the other layers of an old file."""
+    layers = _layers(result)
+    tables = [(name, attributes(frame)) for name, frame in attribute_tables(result)]
+    table_names = [name for name, _ in tables]
+    _check_names([*(layer.name for layer in layers), *table_names])
+    if rasters := [layer for layer in layers if isinstance(layer, Raster)]:
+        path.write_bytes(raster_database(rasters))
+    vectors = [layer for layer in layers if isinstance(layer, VectorLayer)]
+    tables.append(("layer_styles", _styles(layers)))
+    try:
+        for layer in vectors:
+            _write_vector(layer, path)
+        for name, frame in tables:
+            _write(frame, path, name, key="id" if name == "layer_styles" else "fid")
+        with closing(sqlite3.connect(path)) as database, database:
+            _check_complete(database, layers, tables)
+            _add_project(database, project_archive(result, layers, table_names, path.name))
+    except (DataLayerError, DataSourceError, sqlite3.Error) as error:
+        # GDAL's message is the whole statement that failed, with the cause at its end.
+        cause = str(error).rpartition("failed: ")[2][:200]
+        raise OSError(errno.ENOSPC if "is full" in cause else errno.EIO, cause) from error
+
+
+def _layers(result: Result) -> list[Layer]:
+    """From the top down."""
+    layers: list[Layer] = []
+    for drawing in sorted(result.drawings, key=lambda drawing: drawing.level):
+        if not drawing.in_geopackage:
+            continue
+        if not isinstance(drawing, Raster):
+            layers += vector_layers(drawing)
+        elif drawing.values.size:
+            layers.append(drawing)
+    return layers[::-1]
+
+
+def _check_names(names: Sequence[str]) -> None:
+    seen = set()
+    for name in names:
+        if name.lower() in seen or name.lower().startswith(_RESERVED):
+            raise OutputError(
+                f"The GeoPackage cannot hold a layer named {name!r}: another layer or table has "
+                "that name, or it is reserved. Rename the drawing in its plug-in."
+            )
+        seen.add(name.lower())
+
+
+def _write_vector(layer: VectorLayer, path: Path) -> None:
+    frame = layer.features.frame
+    types = frame.geom_type.dropna().unique()
+    _write(
+        frame,
+        path,
+        layer.name,
+        geometry_type=None if len(types) else _GEOMETRY_TYPES[layer.dimension],
+        promote_to_multi=any(name.startswith("Multi") for name in types),
+        GEOMETRY_NAME=layer.geometry_column,
+        DESCRIPTION=description(layer.features),
+        SPATIAL_INDEX="YES",
+    )
+
+
+def _write(frame: pd.DataFrame, path: Path, name: str, key: str = "fid", **options: object) -> None:
+    pyogrio.write_dataframe(
+        frame,
+        path,
+        layer=name,
+        driver="GPKG",
+        dataset_options={"VERSION": VERSION},
+        FID=free_name(key, frame.columns),
+        **options,
+    )
+
+
+def _styles(layers: Sequence[Layer]) -> pd.DataFrame:
+    """The table that QGIS itself makes on saving a default style."""
+    rows = [
+        (layer.name, "" if isinstance(layer, Raster) else layer.geometry_column, qml(layer))
+        for layer in layers
+    ]
+    frame = pd.DataFrame(rows, columns=["f_table_name", "f_geometry_column", "styleQML"])
+    blank = ("f_table_catalog", "f_table_schema", "styleSLD", "description", "owner", "ui")
+    return frame.assign(
+        styleName=frame["f_table_name"],
+        useAsDefault=True,
+        update_time=pd.Timestamp.now("UTC").floor("s"),
+        **dict.fromkeys(blank, ""),
+    )
+
+
+def _check_complete(
+    database: sqlite3.Connection,
+    layers: Sequence[Layer],
+    tables: Sequence[tuple[str, pd.DataFrame]],
+) -> None:
+    """GDAL commits rows and builds indexes on closing, where a full disk raises no error."""
+    expected = {name: len(frame) for name, frame in tables}
+    for layer in layers:
+        if isinstance(layer, VectorLayer):
+            shapes = layer.features.frame.geometry
+            expected[layer.name] = len(shapes)
+            expected[f"rtree_{layer.name}_{layer.geometry_column}_rowid"] = int(shapes.count())
+    listed = {name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")}
+    whole = listed >= {*(layer.name for layer in layers), *dict(tables)} and all(
+        database.execute(f'SELECT count(*) FROM "{name}"').fetchone()[0] == rows
+        for name, rows in expected.items()
+    )
+    if not whole:
+        raise OSError(errno.EIO, "part of it was not stored")
+
+
+def _add_project(database: sqlite3.Connection, archive: bytes) -> None:
+    database.execute(
+        "CREATE TABLE qgis_projects (name TEXT PRIMARY KEY, metadata BLOB, content BLOB)"
+    )
+    saved = pd.Timestamp.now().isoformat(timespec="seconds")
+    metadata = json.dumps({"last_modified_time": saved, "last_modified_user": ""})
+    database.execute(
+        "INSERT INTO qgis_projects VALUES (?, ?, ?)", (PROJECT_NAME, metadata, archive.hex())
+    )
