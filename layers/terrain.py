@@ -1,14 +1,18 @@
-"""Terrain from any rasters that GDAL reads, drawn as hillshade."""
+"""Terrain from GSI tiles or any rasters that GDAL reads, drawn as hillshade."""
 
+import hashlib
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 
 from mapper.drawing import Category, Drawing, Level, Raster
+from mapper.formats import gsi_tiles
 from mapper.formats.elevation import ELEVATION_SUFFIXES, read_height_grids
 from mapper.ground.terrain import Terrain
 from mapper.mercator import MERCATOR, MercatorGrid
+from mapper.notes import InputFile
 from mapper.settings import FileSettings, Marked
 from mapper.text import Text
 from mapper.workspace import Layer, Workspace
@@ -30,8 +34,14 @@ class TerrainLayer(Layer):
     def load(self, settings: TerrainSettings, workspace: Workspace) -> Terrain | None:
         if settings.path is None:
             return None
-        credit = settings.credit or ""
-        paths = workspace.files("terrain", settings.path, ELEVATION_SUFFIXES, credit)
+        paths = _terrain_files(settings.path, workspace)
+        tiles = {path: tile for path in paths if (tile := gsi_tiles.tile_of(path))}
+        credit = settings.credit or (gsi_tiles.GSI_CREDIT if tiles else "")
+        for path in paths:
+            if path not in tiles:
+                workspace.notes.add_input("terrain", path, credit)
+        if tiles:
+            workspace.notes.inputs.append(_as_one_input(tiles, credit))
         grids = read_height_grids(
             paths, workspace.area.view, settings.nodata_is_sea, workspace.notes
         )
@@ -62,3 +72,22 @@ class TerrainLayer(Layer):
             opacity=0.55,
             credit=data.credit,
         )
+
+
+def _terrain_files(spec: str | list[str], workspace: Workspace) -> list[Path]:
+    """A folder's read-me or preview picture is left out: it only shares a suffix with tiles."""
+    suffixes = (*ELEVATION_SUFFIXES, *gsi_tiles.TILE_SUFFIXES)
+    paths = workspace.scenario.files(spec, "[terrain] path", suffixes)
+    named = {Path(entry).suffix.lower() for entry in ([spec] if isinstance(spec, str) else spec)}
+    doubtful = set(gsi_tiles.TILE_SUFFIXES) - named
+    return [p for p in paths if p.suffix.lower() not in doubtful or gsi_tiles.tile_of(p)] or paths
+
+
+def _as_one_input(tiles: dict[Path, gsi_tiles.Tile], credit: str) -> InputFile:
+    """Hundreds of lines such as "1609.png" would bury the other inputs."""
+    lines = sorted(
+        f"{tile} {hashlib.sha256(path.read_bytes()).hexdigest()}\n" for path, tile in tiles.items()
+    )
+    zooms = ", ".join(map(str, sorted({tile.zoom for tile in tiles.values()})))
+    name = f"GSI elevation tiles, zoom {zooms} ({len(tiles)})"
+    return InputFile("terrain", name, hashlib.sha256("".join(lines).encode()).hexdigest(), credit)
