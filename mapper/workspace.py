@@ -7,6 +7,9 @@ from typing import Any, ClassVar, TypeVar
 
 from mapper.drawing import Drawing
 from mapper.errors import InputError, suggest
+from mapper.fetch.folder import DataFolder
+from mapper.fetch.lookup import find_fetched
+from mapper.fetch.settings import FetchSettings
 from mapper.geodesy import Area
 from mapper.ground.sites import Site
 from mapper.notes import Notes
@@ -19,7 +22,7 @@ from mapper.text import Text
 SiteType = TypeVar("SiteType", bound=Site)
 
 # [[radar]] is the inline form of the [radars] layer's table.
-_CORE_TABLES = ("study", "radar")
+_CORE_TABLES = ("study", "radar", "fetch")
 
 
 class Layer(ABC):
@@ -61,7 +64,8 @@ class Workspace:
 
     def __init__(self, scenario: Scenario, data_dir: Path | None = None) -> None:
         self.scenario = scenario
-        self.data_dir = data_dir
+        self.data_folder = DataFolder.locate(data_dir)
+        self.fetch_settings = scenario.settings("fetch", FetchSettings)
         self.notes = Notes(warnings=list(scenario.warnings))
         self.site_type: type[Site] = Site
         self._data: dict[str, Any] = {}
@@ -93,13 +97,28 @@ class Workspace:
         return tuple(self.data("radars"))
 
     def data(self, name: str) -> Any:
-        """What the named layer loads."""
+        """What the named layer loads: the scenario's files, or else fetched ones."""
         if name not in self._data:
             layer = self._layer(name)
             settings = self.scenario.settings(name, layer.settings)
-            self._data[name] = layer.load(settings, self)
+            fetched = find_fetched(name, self) if name in self.layers_to_fetch() else None
+            if fetched is None:
+                self._data[name] = layer.load(settings, self)
+            else:
+                settings = fetched.fill_in(settings)
+                with fetched.explaining_damage():
+                    self._data[name] = layer.load(settings, self)
             record_assumptions(self.notes, name, settings)
         return self._data[name]
+
+    def layers_to_fetch(self) -> list[str]:
+        """The layers that are left to the data folder."""
+        tables = self.scenario.tables
+        return [
+            name
+            for name in dict.fromkeys(self.fetch_settings.layers)
+            if not (isinstance(tables.get(name), Mapping) and tables[name].get("path") is not None)
+        ]
 
     def files(
         self, role: str, spec: str | Sequence[str], suffixes: Collection[str], credit: str = ""

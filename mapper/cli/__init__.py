@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from mapper.cli import inspect, planning, study
+from mapper.cli import fetch, inspect, planning, study
 from mapper.errors import MapperError
 from mapper.progress import showing_progress
 
@@ -15,7 +15,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _group in (study, inspect, planning):
+for _group in (study, fetch, inspect, planning):
     app.add_typer(_group.commands)
 
 
@@ -42,7 +42,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     try:
-        with showing_progress():
+        with showing_progress(), fetch.showing_log():
             app(prog_name="pawr-mapper")
     except MapperError as error:
         typer.echo(f"Error: {error}", err=True)

@@ -1,5 +1,6 @@
 """The commands for the main job: run, demo and init."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -40,6 +41,9 @@ def run(
     terrain: LayerPath = None,
     boundaries: LayerPath = None,
     roads: LayerPath = None,
+    fetch: Annotated[
+        bool, typer.Option("--fetch", help="First download the public data that is missing.")
+    ] = False,
     data_dir: options.DataDir = None,
 ) -> None:
     """Run a study, and write its map, GeoPackage, tables and summary."""
@@ -58,15 +62,18 @@ def run(
         )
     else:
         chosen = load_scenario(scenario)
-    deliver(api.run(chosen, data_dir=data_dir), out)
+    deliver(api.run(chosen, data_dir=data_dir, fetch=fetch), out)
 
 
 @commands.command()
 def demo(out: options.OutFolder = options.DEFAULT_OUT) -> None:
     """Study the Saitama University radar on the built-in estimate. Needs no download."""
     from mapper import api
+    from mapper.scenario import load_scenario
 
-    deliver(api.run(data_path("scenario.toml")), out)
+    scenario = load_scenario(data_path("scenario.toml"))
+    # The same answer on every machine, whatever has been fetched.
+    deliver(api.run(replace(scenario, tables={**scenario.tables, "fetch": {"layers": []}})), out)
 
 
 @commands.command()

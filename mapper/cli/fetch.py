@@ -1,0 +1,60 @@
+"""The fetch command, and the terminal lines about fetched data."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from mapper.cli import options
+from mapper.errors import InputError
+
+commands = typer.Typer()
+
+
+@commands.command()
+def fetch(
+    scenario: options.ScenarioFile,
+    radius_km: Annotated[
+        float | None, typer.Option(help="Also cover this distance round each radar.")
+    ] = None,
+    data_dir: options.DataDir = None,
+) -> None:
+    """Download the census, terrain, boundaries and roads that a study needs."""
+    from mapper.api import open_workspace
+    from mapper.fetch.download import fetch_data
+    from mapper.geodesy import Area
+
+    if radius_km is not None and not radius_km > 0:
+        raise InputError(f"--radius-km is {radius_km:g}. Give a distance above 0.")
+    workspace = open_workspace(scenario, data_dir)
+    workspace.check_layers()
+    areas = [workspace.area]
+    if radius_km is not None:
+        sites = workspace.data("radars")
+        areas.append(Area.around((site.lon, site.lat, 1000 * radius_km) for site in sites))
+    fetch_data(workspace, areas)
+    if layers := workspace.layers_to_fetch():
+        typer.echo(f"The data folder covers the study: {', '.join(layers)}.")
+    else:
+        typer.echo(f"Every layer of {scenario.name} has its own path, or is not in [fetch] layers.")
+
+
+class _Echo(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        typer.echo(record.getMessage(), err=True)
+
+
+@contextmanager
+def showing_log() -> Iterator[None]:
+    """Any command may load fetched data, and must then say so."""
+    logger, handler = logging.getLogger("mapper.fetch"), _Echo()
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)

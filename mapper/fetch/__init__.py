@@ -1,0 +1,1 @@
+"""Downloads public data into the data folder, and finds it there again."""
