@@ -1,0 +1,131 @@
+"""A Result's drawings, in the form that overlays.js draws."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from mapper.arrays import Ints
+from mapper.drawing import Category, Drawing, Features, Level, Raster
+from mapper.export.page.images import raster_image
+from mapper.export.page.packing import DEGREE_STEP, packed
+from mapper.geodesy import LONLAT
+
+Shapes = NDArray[np.object_]
+
+
+def overlays(drawings: Iterable[Drawing]) -> list[dict[str, Any]]:
+    """Bottom first. A drawing with nothing in it is left out."""
+    found = []
+    for drawing in sorted((d for d in drawings if d.on_map), key=lambda d: d.level):
+        content = _features(drawing) if isinstance(drawing, Features) else _raster(drawing)
+        if content:
+            found.append(
+                {
+                    "name": drawing.name,
+                    "title": vars(drawing.title),
+                    "visible": bool(drawing.visible),
+                    "isLand": bool(drawing.level < Level.RELIEF),
+                    **content,
+                }
+            )
+    return found
+
+
+def _raster(raster: Raster) -> dict[str, Any] | None:
+    if not (raster.categories and np.isfinite(raster.values).any()):
+        return None
+    image, bounds = raster_image(raster)
+    return {
+        "image": image,
+        "bounds": list(bounds),
+        "smooth": raster.smooth,
+        "opacity": _plain(raster.opacity),
+        "categories": _categories(raster.categories),
+    }
+
+
+def _features(drawing: Features) -> dict[str, Any] | None:
+    if not len(drawing.frame):
+        return None
+    shapes = drawing.frame.geometry.to_crs(LONLAT).to_numpy()
+    # Null and empty shapes have no bounds, and one that the CRS cannot place has infinite ones.
+    drawn = np.isfinite(shapely.bounds(shapes)).all(axis=1)
+    if not drawn.any():
+        return None
+    shapes = shapes[drawn]
+    attributes = drawing.frame.drop(columns=drawing.frame.geometry.name)[drawn]
+    style = {key: _plain(value) for key, value in vars(drawing.style).items()}
+    return {
+        "style": style | {"categories": _categories(drawing.style.categories)},
+        "count": len(shapes),
+        "columns": [
+            [str(name), [_plain(value) for value in column.tolist()]]
+            for name, column in attributes.items()
+        ],
+        "label": drawing.label,
+        "anchors": drawing.label and _anchors(shapes, drawing.style.fill is not None),
+        "paths": _paths(shapes),
+    }
+
+
+def _categories(categories: Iterable[Category]) -> list[dict[str, Any]]:
+    """JSON has no infinity, which is a natural start for the first range."""
+    return [
+        asdict(each) | {"value": _plain(np.nan_to_num(each.value))}
+        if isinstance(each.value, float)
+        else asdict(each) | {"value": _plain(each.value)}
+        for each in categories
+    ]
+
+
+def _plain(value: Any) -> str | float | None:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or value is pd.NA or value is pd.NaT:
+        return None
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    # A browser would round a longer integer, such as an identifier.
+    return value if isinstance(value, int) and abs(value) < 2**53 else str(value)
+
+
+def _anchors(shapes: Shapes, filled: bool) -> list[list[float]]:
+    """Latitude and longitude for each label: inside a shape, or at the top of an outline."""
+    points = shapely.get_coordinates(shapely.point_on_surface(shapes))
+    if not filled:
+        for index in np.flatnonzero(shapely.get_dimensions(shapes) == 2):
+            corners = shapely.get_coordinates(shapes[index])
+            points[index] = corners[corners[:, 1].argmax()]
+    return points[:, ::-1].round(6).tolist()
+
+
+def _paths(shapes: Shapes) -> dict[str, Any]:
+    """Each point, line and ring, with its feature and its dimension: 0, 1 or 2."""
+    parts, feature = _single_parts(shapes)
+    dimension = shapely.get_dimensions(parts)
+    simple = np.flatnonzero(dimension < 2)
+    rings, polygon = shapely.get_rings(parts, return_index=True)
+    paths, part = np.concatenate([parts[simple], rings]), np.concatenate([simple, polygon])
+    lon, lat = shapely.get_coordinates(paths).T
+    return {
+        "feature": packed(feature[part]),
+        "dimension": packed(dimension[part]),
+        "length": packed(shapely.get_num_coordinates(paths)),
+        "lon": packed(lon, DEGREE_STEP),
+        "lat": packed(lat, DEGREE_STEP),
+    }
+
+
+def _single_parts(shapes: Shapes) -> tuple[Shapes, Ints]:
+    feature = np.arange(len(shapes))
+    while (shapely.get_type_id(shapes) >= shapely.GeometryType.MULTIPOINT).any():
+        shapes, whole = shapely.get_parts(shapes, return_index=True)
+        feature = feature[whole]
+    solid = ~shapely.is_empty(shapes)
+    return shapes[solid], feature[solid]

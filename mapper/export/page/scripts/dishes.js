@@ -1,0 +1,63 @@
+// Keeps a dish study's numbers, table and map on the one case that the switches and edits name.
+
+function startDishStudy(study, atlas) {
+  const switches = find("#switches");
+  const municipalities = new Municipalities(study.zones, atlas);
+  const probe = new Probe(study);
+  const editor = new Editor(study, update);
+  const [rings, areas] = [atlas.overlay("rings"), atlas.overlay("affected_areas")];
+  const live = [rings, areas, municipalities.overlay].filter(Boolean);
+  let state, models;
+
+  function update() {
+    const { model, rain } = switches.elements;
+    state = {
+      ...editor.values,
+      model: model.value === "mix" ? null : Number(model.value),
+      rainMargin: rain.value === "kept",
+    };
+    models = state.model === null ? modelsInUse(study, state.shares) : [state.model];
+    const bill = priceStudy(study, state);
+    showAnswer(study, state, bill);
+    municipalities.show(bill);
+    atlas.redraw(live);
+    atlas.refreshPopup();
+  }
+
+  const inCase = ({ attributes }) =>
+    attributes.get("rain_margin") === state.rainMargin &&
+    models.includes(study.models.indexOf(attributes.get("model")));
+  for (const overlay of [rings, areas].filter(Boolean)) overlay.filter = inCase;
+  // Their stored attributes do not follow the switches, so the pop-up below speaks for them.
+  for (const overlay of live) overlay.hasPopup = false;
+  areas?.flatten();
+
+  atlas.focus = () => {
+    const shown = rings?.features.filter(inCase) ?? [];
+    return shown.length
+      ? shown.reduce((all, ring) => all.extend(ring.bounds), L.latLngBounds([]))
+      : atlas.home;
+  };
+
+  atlas.describe = async (position) => {
+    const zone = municipalities.selectAt(position);
+    const place = `${position.lat.toFixed(4)}°N ${position.lng.toFixed(4)}°E`;
+    const parts = [element("h3", {}, study.zones[zone]?.name ?? place)];
+    if (zone >= 0) {
+      const count = digits(municipalities.dishes[zone]);
+      const dishes = say(`${count} dishes to replace in all. At ${place}:`, `全域の交換台数 ${count} 台。${place} では：`);
+      parts.push(element("p", { class: "note" }, dishes));
+    }
+    return [...parts, ...(await probe.describe(position, state, models))];
+  };
+
+  switches.addEventListener("change", update);
+  update();
+}
+
+// The models in the mix: those with a share, or in a list of dishes those that fail somewhere.
+function modelsInUse(study, shares) {
+  const fails = (model) => study.withMargin.perShare.own.some((row) => row[model] > 0);
+  const listed = (model) => !study.knownDishes || fails(model);
+  return study.models.map((_, model) => model).filter((model) => shares[model] > 0 && listed(model));
+}

@@ -1,0 +1,118 @@
+// Households, dish angles and margins at a point on the map.
+
+const POINT_REACH_M = 250; // households given as points are added up within this distance
+
+class Probe {
+  unpacked = new Map();
+
+  constructor(study) {
+    this.study = study;
+  }
+
+  // Grids are large, so each is read when a click first needs it.
+  async valueOf(array, index) {
+    if (!this.unpacked.has(array)) this.unpacked.set(array, unpack(array));
+    return (await this.unpacked.get(array))[index];
+  }
+
+  async describe(position, state, models) {
+    const { elevation, azimuth } = lookAngles(position, this.study.orbit);
+    const angle = (value) => element("td", { "data-value": value }, `${digits(value, 1)}°`);
+    const rows = [
+      await this.householdsRow(position),
+      labelledRow(say("BS dish elevation", "BSアンテナの仰角"), angle(elevation)),
+      labelledRow(say("BS dish azimuth", "BSアンテナの方位角"), angle(azimuth)),
+    ];
+    const table = element("table", { class: "place" }, ...rows);
+    return [table, ...(await this.margins(position, state.rainMargin, models))];
+  }
+
+  async householdsRow(position) {
+    const { households, knownDishes } = this.study;
+    const { lon, lat, width, height, count } = await (this.cells ??= unpackAll(households.cells));
+    let [total, extent] = [0, null];
+    count.forEach((each, i) => {
+      const [east, north] = [position.lng - lon[i], position.lat - lat[i]];
+      if (width[i] > 0) {
+        if (Math.abs(east) > width[i] / 2 || Math.abs(north) > height[i] / 2) return;
+        const side = distance(position.distanceTo([position.lat + height[i], position.lng]));
+        extent = [`in this cell of ${side}`, `この区画・南北${side}`];
+      } else {
+        if (Math.abs(north) > 0.01 || position.distanceTo([lat[i], lon[i]]) > POINT_REACH_M) return;
+        extent = [`within ${POINT_REACH_M} m`, `${POINT_REACH_M} m以内`];
+      }
+      total += each;
+    });
+    let [en, ja] = households.estimated ? ["Households (est.)", "推計世帯数"] : ["Households", "世帯数"];
+    if (knownDishes) [en, ja] = ["Listed dishes", "一覧のアンテナ数"];
+    if (extent) return labelledRow(say(`${en} ${extent[0]}`, `${ja}（${extent[1]}）`), numberCell(total));
+    return labelledRow(say(en, ja), element("td", {}, say("none in the data", "データ上なし")));
+  }
+
+  // For each radar, the finest grid that holds the point. Its grids run from widest to finest.
+  async pixelsAt(position) {
+    const { x, y } = L.CRS.EPSG3857.project(position);
+    const found = new Map();
+    for (const grid of [...this.study.marginGrids].reverse()) {
+      const column = Math.floor((x - grid.left) / grid.pixel);
+      const row = Math.floor((grid.top - y) / grid.pixel);
+      const inside = column >= 0 && column < grid.columns && row >= 0 && row < grid.rows;
+      if (!inside || found.has(grid.radar)) continue;
+      const index = row * grid.columns + column;
+      const leastDb = await this.valueOf(grid.leastDb, index);
+      if (!Number.isNaN(leastDb)) found.set(grid.radar, { grid, index, leastDb });
+    }
+    return [...found.values()];
+  }
+
+  async margins(position, rainMargin, models) {
+    const pixels = await this.pixelsAt(position);
+    if (!pixels.length) {
+      const words = say("Beyond every ring: no dish fails here.", "すべての離隔円の外側で、影響はありません。");
+      return [element("p", {}, words)];
+    }
+    const rows = [];
+    for (const model of models) {
+      let marginDb = Infinity;
+      for (const { grid, index, leastDb } of pixels) {
+        const excessDb = grid.excessDb[model] ? await this.valueOf(grid.excessDb[model], index) : NaN;
+        if (leastDb + excessDb < marginDb) marginDb = leastDb + excessDb;
+      }
+      if (!rainMargin) marginDb += this.study.rainMarginDb[model];
+      rows.push(marginRow(this.study.models[model], marginDb));
+    }
+    const cell = distance(Math.max(...pixels.map(({ grid }) => grid.cellM)));
+    const note = say(
+      `Margin ${rainMargin ? "with" : "without"} rain margin, on a ${cell} grid, for a dish clear of roofs.`,
+      `降雨マージン${rainMargin ? "有" : "無"}での余裕（${cell}格子、建物による遮蔽なし）`,
+    );
+    return [element("table", { class: "margins" }, ...rows), element("p", { class: "note" }, note)];
+  }
+}
+
+function marginRow(model, marginDb) {
+  const hit = Number.isFinite(marginDb);
+  const figure = hit ? `${marginDb < 0 ? "" : "+"}${digits(marginDb, 1)} dB` : "–";
+  let verdict = marginDb < 0 ? say("fails", "受信障害") : say("works", "受信可");
+  if (!hit) verdict = say("not hit", "干渉なし");
+  const cells = [element("td", { "data-value": marginDb }, figure), element("td", {}, verdict)];
+  const row = labelledRow(say(`Model ${model}`, `機種${model}`), ...cells);
+  row.classList.toggle("fails", marginDb < 0);
+  return row;
+}
+
+// As radio/look_angles.py: geometric angles from sea level on the ellipsoid.
+function lookAngles({ lat, lng }, { slotDeg, radiusM, a, es }) {
+  const degree = Math.PI / 180;
+  const [sin, cos] = [Math.sin(lat * degree), Math.cos(lat * degree)];
+  const apart = (slotDeg - lng) * degree;
+  const normal = a / Math.sqrt(1 - es * sin ** 2);
+  const outward = radiusM * Math.cos(apart) - normal * cos;
+  const polar = -normal * (1 - es) * sin;
+  const east = radiusM * Math.sin(apart);
+  const north = cos * polar - sin * outward;
+  return {
+    elevation: Math.atan2(cos * outward + sin * polar, Math.hypot(east, north)) / degree,
+    azimuth: (Math.atan2(east, north) / degree + 360) % 360,
+  };
+}
