@@ -16,7 +16,7 @@ Language = Literal["en", "ja"]
 
 _WIDTH, _EDGE, _PLOT_HEIGHT = 560, 12, 230
 _FONT, _TITLE_FONT, _LINE = 13, 15, 17
-_FONTS = "system-ui, 'Segoe UI', 'Hiragino Sans', 'Yu Gothic UI', 'Noto Sans CJK JP', sans-serif"
+_FONTS = "'Segoe UI', Arial, 'Hiragino Sans', 'Yu Gothic UI', 'Noto Sans CJK JP', sans-serif"
 _INK, _SOFT_INK, _GRID = "#1c2530", "#55606c", "#e1e5ea"
 _MOST_TICKS = 6
 _MYRIADS = {

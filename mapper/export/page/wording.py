@@ -52,7 +52,7 @@ def figure_value(figure: Figure) -> Text:
     countable = figure.decimals == 0 and math.isfinite(figure.value)
     japanese = myriads(figure.value) if countable else digits
     if figure.unit == "yen":
-        return Text(f"{digits} yen", f"{japanese}円")
+        return Text(f"¥{digits}".replace("¥−", "−¥"), f"{japanese}円")
     return Text(f"{digits} {figure.unit}") if figure.unit else Text(digits, japanese)
 
 

@@ -8,8 +8,8 @@ function showAnswer(study, state, bill) {
   const unfixable = roughDishes(total.unfixable);
   const withTax = roughYen(total.costYen * (1 + study.taxRate));
   showCard("#dishes", total.dishes, estimates.dishes, roughDishes, {
-    en: `No new dish would cure ${unfixable.en} of them`,
-    ja: `うち交換で解決しないもの ${unfixable.ja}`,
+    en: `Of which unfixable: ${unfixable.en}`,
+    ja: `うち交換では解決不可 ${unfixable.ja}`,
   });
   showCard("#cost", total.costYen, estimates.cost_yen, roughYen, {
     en: `${withTax.en} with tax`,
@@ -36,7 +36,7 @@ function showCard(selector, value, estimate, format, note) {
   let range = say("No range for this case", "この条件の幅は未計算");
   if (estimate) {
     const [low, high] = [format(estimate.low), format(estimate.high)];
-    // "¥8.1 to 22 billion" is shorter, where both ends have the one unit.
+    // "¥8.1 to ¥22 billion" is shorter, where both ends have the one unit.
     const unit = high.en.match(/ \w+$/)?.[0];
     const start = unit && low.en.endsWith(unit) ? low.en.slice(0, -unit.length) : low.en;
     range = say(`${start} to ${high.en}`, `${low.ja}〜${high.ja}`);

@@ -14,7 +14,7 @@ class Atlas {
 
   static async open(map, data) {
     const home = leafletBounds(data.bounds);
-    map.setMinZoom(3).setMaxZoom(18).fitBounds(home, { animate: false });
+    map.fitBounds(home, { animate: false, maxZoom: 18 }).setMinZoom(2).setMaxZoom(18);
     const loading = data.overlays.map((spec, position) => Overlay.load(map, spec, position));
     return new Atlas(map, home, await Promise.all(loading), data.tileServer);
   }

@@ -12,8 +12,8 @@ async function start() {
 
   const atlas = await Atlas.open(leafletMap, data);
   if (data.dishes) startDishStudy(data.dishes, atlas);
-  atlas.redraw();
   atlas.fit(atlas.focus());
+  atlas.redraw();
   enablePrinting(atlas);
   find("#language").addEventListener("click", () => {
     setLanguage(language() === "ja" ? "en" : "ja");
