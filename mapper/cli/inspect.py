@@ -1,11 +1,13 @@
 """The commands that look at one part of the answer: distance, loss and explain."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from mapper.cli import options
 from mapper.cli.study import given, scenario_from_flags
+from mapper.errors import InputError
 from mapper.text import Text
 
 commands = typer.Typer()
@@ -57,3 +59,78 @@ def distance(
     rows = [(m, r.with_margin_m, r.no_margin_m) for m, r in rings(radar, receivers).items()]
     terminal.show_table(Table("distances", Text("Separation distances"), columns, rows))
     terminal.show_warnings(warning for warning in workspace.notes.warnings if warning != channels)
+
+
+@commands.command()
+def loss(
+    scenario: options.ScenarioFile,
+    radius_km: Annotated[float, typer.Option(help="Half the side of the square.")] = 100.0,
+    cell_m: Annotated[float, typer.Option(help="The side of a cell.")] = 250.0,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The GeoTIFF.")] = Path("loss.tif"),
+    radar: Annotated[str | None, typer.Option(help="Which radar, if there are several.")] = None,
+    data_dir: options.DataDir = None,
+) -> None:
+    """Write a GeoTIFF of path loss round the radar, in dB."""
+    from mapper.api import open_workspace
+    from mapper.export.atomic import staged
+    from mapper.export.geotiff import write_geotiff
+    from mapper.loss_map import loss_map
+
+    _check_suffix(out, "--out", (".tif", ".tiff"))
+    workspace = open_workspace(scenario, data_dir)
+    raster = loss_map(workspace, radius_km * 1000, cell_m, radar)
+    warnings = [warning.en for warning in workspace.notes.warnings]
+    with staged(out.parent) as scratch:
+        write_geotiff(raster, scratch / out.name, {"WARNINGS": " ".join(warnings)})
+    for warning in warnings:
+        typer.echo(f"Warning: {warning}")
+    rows, columns = raster.values.shape
+    typer.echo(f"Wrote {out}: {columns} x {rows} cells. {raster.title.en}")
+
+
+@commands.command()
+def explain(
+    scenario: options.ScenarioFile,
+    lat: Annotated[float, typer.Option(help="The address's latitude.")],
+    lon: Annotated[float, typer.Option(help="The address's longitude.")],
+    dish_height_m: Annotated[
+        float | None, typer.Option(help="Above ground, if not the scenario's.")
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The plot.")] = Path("profile.svg"),
+    japanese: Annotated[
+        bool, typer.Option("--japanese", help="Label the plot in Japanese.")
+    ] = False,
+    data_dir: options.DataDir = None,
+) -> None:
+    """Print one address's link budget line by line, and plot its terrain profile."""
+    from mapper.api import open_workspace
+    from mapper.cli import terminal
+    from mapper.export.atomic import staged
+    from mapper.export.charts import chart_svg
+    from mapper.ground.sites import Place
+    from mapper.settings import validate
+    from mapper.study.explain import explain as explain_address
+    from mapper.study.settings import DishSettings
+
+    _check_suffix(out, "--out", (".svg",))
+    address = validate(Place, {"lat": lat, "lon": lon}, "--lat and --lon")
+    validate(DishSettings, given(height_m=dish_height_m), "--dish-height-m")
+    workspace = open_workspace(scenario, data_dir)
+    explanations = explain_address(workspace, address, dish_height_m)
+    for explanation in explanations:
+        terminal.say(explanation.heading, "bold")
+        terminal.show_table(explanation.budget)
+        if explanation.models.rows:
+            terminal.show_table(explanation.models)
+    terminal.show_warnings(workspace.notes.warnings)
+    if (profile := explanations[0].profile) is None:
+        terminal.say("There is no profile to plot: this path does not use terrain.")
+        return
+    with staged(out.parent) as scratch:
+        (scratch / out.name).write_text(chart_svg(profile, "ja" if japanese else "en"), "utf-8")
+    terminal.say(f"Wrote {out}: {profile.title.en}")
+
+
+def _check_suffix(path: Path, flag: str, suffixes: tuple[str, ...]) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{flag} {path}: give a file name that ends in {suffixes[0]}.")
