@@ -10,6 +10,10 @@ if TYPE_CHECKING:
     from mapper.api import run
     from mapper.errors import InputError, MapperError, OutputError
     from mapper.export.outputs import write_outputs
+    from mapper.planning.comparison import compare
+    from mapper.planning.mitigation import mitigate
+    from mapper.planning.screening import screen
+    from mapper.planning.sweeps import sweep
     from mapper.result import Result
     from mapper.scenario import Scenario, load_scenario
 
@@ -22,6 +26,10 @@ _HOMES = {
     "Scenario": "mapper.scenario",
     "load_scenario": "mapper.scenario",
     "run": "mapper.api",
+    "compare": "mapper.planning.comparison",
+    "mitigate": "mapper.planning.mitigation",
+    "screen": "mapper.planning.screening",
+    "sweep": "mapper.planning.sweeps",
     "write_outputs": "mapper.export.outputs",
 }
 
@@ -31,8 +39,12 @@ __all__ = [
     "OutputError",
     "Result",
     "Scenario",
+    "compare",
     "load_scenario",
+    "mitigate",
     "run",
+    "screen",
+    "sweep",
     "write_outputs",
 ]
 

@@ -6,9 +6,9 @@ import numpy as np
 from affine import Affine
 
 from mapper.drawing import Raster
-from mapper.errors import InputError, suggest
+from mapper.errors import InputError
 from mapper.geodesy import Area
-from mapper.ground.sites import Radar
+from mapper.ground.sites import Radar, pick_radar
 from mapper.limits import MAX_LOSS_CELLS
 from mapper.propagation.base import Paths, choose_propagation
 from mapper.radio.link_budget import free_space_loss_db
@@ -25,7 +25,8 @@ def loss_map(workspace: Workspace, radius_m: float, cell_m: float, name: str | N
 
     The grid is azimuthal equidistant about the radar, so distances from it are true.
     """
-    radar = pick_radar(workspace, name)
+    radars = workspace.sites(Radar)
+    radar = radars[pick_radar(radars, name)]
     side = _side_cells(radius_m, cell_m)
     half_m = side * cell_m / 2
     workspace.area = Area.around([(radar.lon, radar.lat, half_m)])
@@ -61,18 +62,6 @@ def loss_map(workspace: Workspace, radius_m: float, cell_m: float, name: str | N
         categories=(),
         credit=propagation.terrain.credit if propagation.terrain else "",
     )
-
-
-def pick_radar(workspace: Workspace, name: str | None) -> Radar:
-    radars = {radar.name: radar for radar in workspace.sites(Radar)}
-    if name is None and len(radars) > 1:
-        raise InputError(
-            f"{workspace.scenario.name} has {len(radars)} radars. "
-            f"Choose one with --radar: {', '.join(radars)}."
-        )
-    if name is not None and name not in radars:
-        raise InputError(f"--radar: the scenario has no radar {name!r}. {suggest(name, radars)}")
-    return radars[name or next(iter(radars))]
 
 
 def _side_cells(radius_m: float, cell_m: float) -> int:

@@ -45,6 +45,17 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     in_terminal: bool = False
     as_csv: bool = True
+    on_page: bool = True
+
+    def records(self) -> list[dict[str, Any]]:
+        """The rows as summary.json holds them."""
+        return [
+            {
+                column.key: cell.en if isinstance(cell, Text) else cell
+                for column, cell in zip(self.columns, row, strict=True)
+            }
+            for row in self.rows
+        ]
 
 
 @dataclass(frozen=True)

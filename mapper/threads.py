@@ -1,13 +1,27 @@
 """Runs chunks of compiled work on the machine's cores."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 from mapper.progress import track
 
 T = TypeVar("T")
+
+_alone: ContextVar[bool] = ContextVar("single_threaded", default=False)
+
+
+@contextmanager
+def single_threaded() -> Iterator[None]:
+    """For a worker that is one of many, which fill the cores between them."""
+    token = _alone.set(True)
+    try:
+        yield
+    finally:
+        _alone.reset(token)
 
 
 def core_count() -> int:
@@ -16,8 +30,9 @@ def core_count() -> int:
 
 def run_threaded(work: Callable[[T], None], chunks: Sequence[T], label: str) -> None:
     """`work` must release the GIL to gain from this."""
-    if len(chunks) == 1:
-        work(chunks[0])
+    if len(chunks) == 1 or _alone.get():
+        for chunk in chunks:
+            work(chunk)
         return
     pool = ThreadPoolExecutor(core_count())
     try:

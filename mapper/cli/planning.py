@@ -1,5 +1,148 @@
 """The commands for choosing a site, a frequency and a mitigation."""
 
+import math
+import unicodedata
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+import mapper
+from mapper.cli import options
+from mapper.cli.study import deliver
+from mapper.errors import InputError
+
 commands = typer.Typer()
+
+Radar = Annotated[str | None, typer.Option(help="Which radar to vary, if several are proposed.")]
+RangeKm = Annotated[float, typer.Option(help="How far a radar observes.")]
+Values = Annotated[
+    str | None, typer.Option(metavar="LIST", help="Such as 10,20,50, or first:last:step.")
+]
+
+CHECKPOINT_NAME = "screen.checkpoint.jsonl"
+_MOST_VALUES = 10_000
+
+
+@commands.command()
+def compare(
+    scenarios: Annotated[list[Path], typer.Argument(help="Two or more; or one, with --sites.")],
+    sites: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Candidates: name, lat, lon and more.")
+    ] = None,
+    radar: Radar = None,
+    range_km: RangeKm = 60.0,
+    out: options.OutFolder = options.DEFAULT_OUT,
+    data_dir: options.DataDir = None,
+) -> None:
+    """Rank scenarios or candidate sites by cost, beside the households observed."""
+    result = mapper.compare(
+        scenarios, sites=sites, radar=radar, range_km=range_km, data_dir=data_dir
+    )
+    deliver(result, out)
+
+
+@commands.command()
+def sweep(
+    scenario: options.ScenarioFile,
+    frequencies_mhz: Values = None,
+    eirps_dbw: Values = None,
+    heights_m: Values = None,
+    radar: Radar = None,
+    out: options.OutFolder = options.DEFAULT_OUT,
+    data_dir: options.DataDir = None,
+) -> None:
+    """Chart dishes and cost against frequency, EIRP and mast height.
+
+    With no list given, all three are swept.
+    """
+    result = mapper.sweep(
+        scenario,
+        frequencies_mhz=_numbers(frequencies_mhz, "--frequencies-mhz"),
+        eirps_dbw=_numbers(eirps_dbw, "--eirps-dbw"),
+        heights_m=_numbers(heights_m, "--heights-m"),
+        radar=radar,
+        data_dir=data_dir,
+    )
+    deliver(result, out)
+
+
+@commands.command()
+def mitigate(
+    scenario: options.ScenarioFile,
+    budget_deg: Annotated[int, typer.Option(help="The azimuth that may be lost in all.")] = 60,
+    sectors: Annotated[int, typer.Option(help="The most sectors to use.")] = 3,
+    kind: Annotated[str, typer.Option(help="blanking or nulls.")] = "blanking",
+    radar: Radar = None,
+    out: options.OutFolder = options.DEFAULT_OUT,
+    data_dir: options.DataDir = None,
+) -> None:
+    """Find the blanking or transmit nulls that save the most dishes."""
+    result = mapper.mitigate(
+        scenario, budget_deg=budget_deg, sectors=sectors, kind=kind, radar=radar, data_dir=data_dir
+    )
+    deliver(result, out)
+
+
+@commands.command()
+def screen(
+    scenario: options.ScenarioFile,
+    region: Annotated[
+        str | None,
+        typer.Option(metavar="W,S,E,N", help="In degrees. By default 40 km square at the radar."),
+    ] = None,
+    step_km: Annotated[float, typer.Option(help="Between candidates.")] = 4.0,
+    range_km: RangeKm = 60.0,
+    radar: Radar = None,
+    workers: Annotated[
+        int | None, typer.Option(help="Local processes; one a core by default.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to work on instead.")
+    ] = None,
+    restart: Annotated[
+        bool, typer.Option("--restart", help="Discard the checkpoint of an interrupted run.")
+    ] = False,
+    out: options.OutFolder = options.DEFAULT_OUT,
+    data_dir: options.DataDir = None,
+) -> None:
+    """Try every point of a grid as the site. An interrupted run resumes."""
+    corners = _numbers(region, "--region")
+    if corners is not None and len(corners) != 4:
+        raise InputError("--region: give four numbers, such as 139.3,35.7,139.9,36.1.")
+    checkpoint = out / CHECKPOINT_NAME
+    if restart:
+        checkpoint.unlink(missing_ok=True)
+    result = mapper.screen(
+        scenario,
+        region=None if corners is None else (corners[0], corners[1], corners[2], corners[3]),
+        step_km=step_km,
+        range_km=range_km,
+        radar=radar,
+        workers=workers,
+        scheduler=scheduler,
+        checkpoint=checkpoint,
+        data_dir=data_dir,
+    )
+    deliver(result, out)
+    checkpoint.unlink()
+
+
+def _numbers(text: str | None, flag: str) -> list[float] | None:
+    if text is None:
+        return None
+    numbers: list[float] = []
+    for part in unicodedata.normalize("NFKC", text).split(","):
+        try:
+            terms = [float(term) for term in part.split(":")]
+            first, last, step = terms if len(terms) > 1 else (terms[0], terms[0], 1)
+            count = math.floor((last - first) / step + 1e-9) + 1
+        except (ValueError, ArithmeticError):
+            count = 0
+        if not 0 < count <= _MOST_VALUES:
+            raise InputError(
+                f"{flag}: cannot use {part!r}. Give numbers separated by commas, or "
+                f"first:last:step with at most {_MOST_VALUES:,} steps."
+            )
+        numbers += [round(first + index * step, 9) for index in range(count)]
+    return numbers

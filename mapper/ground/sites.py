@@ -1,13 +1,14 @@
 """Radar sites, checked for the mistakes people make when typing them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from mapper.errors import InputError, suggest
 from mapper.japan import BOUNDS
-from mapper.settings import Settings
+from mapper.settings import Settings, validate
 
 Sector = tuple[float, float]  # from and to, in degrees clockwise from true north
 
@@ -123,6 +124,35 @@ class Radar(Site):
         if any(angle_deg < 0 or loss_db < 0 for angle_deg, loss_db in steps):
             raise ValueError("give [degrees inside the sector, dB of attenuation], both positive.")
         return steps
+
+
+def pick_radar(radars: Sequence[Radar], name: str | None) -> int:
+    """The position of the radar that a command works on: the one named, or the one proposed."""
+    names = [radar.name for radar in radars]
+    if name is not None:
+        if name not in names:
+            raise InputError(f"--radar: the scenario has no radar {name!r}. {suggest(name, names)}")
+        return names.index(name)
+    proposed = [number for number, radar in enumerate(radars) if radar.status == "proposed"]
+    if len(radars) > 1 and len(proposed) != 1:
+        raise InputError(
+            f"The scenario has several radars. Choose with --radar: {', '.join(names)}."
+        )
+    return proposed[0] if proposed else 0
+
+
+def changed(radar: Radar, where: str, **keys: Any) -> Radar:
+    """A checked copy with some keys replaced. `where` names the flag or row that gave them."""
+    data = radar.model_dump(exclude_unset=True)
+    for alternatives in ({"eirp_dbw", "eirp_dbm"}, {"height_m", "height_asl_m"}):
+        if alternatives & keys.keys():
+            data = {key: value for key, value in data.items() if key not in alternatives}
+    if "lat" in keys and data.get("height_asl_m") is not None:
+        raise InputError(
+            f"{where}: {radar.name} has height_asl_m, which cannot move with it to other ground. "
+            "Give it height_m instead."
+        )
+    return validate(Radar, data | keys, where)
 
 
 def _fits_japan(lon: float, lat: float) -> bool:

@@ -117,11 +117,11 @@ def _free_space_margins_db(survey: Survey) -> Floats:
     exposures = [
         replace(
             exposure,
-            margin_db=links.allowed_pfd_dbw_m2
-            - links.radar.eirp_dbw
-            + spreading_loss_db(links.bearings.distance_m),
+            margin_db=exposure.links.allowed_pfd_dbw_m2
+            - exposure.links.radar.eirp_dbw
+            + spreading_loss_db(exposure.links.bearings.distance_m),
         )
-        for links, exposure in zip(survey.links, survey.exposures(), strict=True)
+        for exposure in survey.exposures()
     ]
     return survey.margins(exposures).clear_db
 

@@ -5,7 +5,7 @@ from mapper.notes import Notes
 from mapper.result import Result
 from mapper.study import tables
 from mapper.study.analysis import analyse
-from mapper.study.caveats import note_caveats, note_travel
+from mapper.study.caveats import note_caveats, note_placeholders, note_travel
 from mapper.study.drawings import study_drawings
 from mapper.study.figures import DishFigures
 from mapper.study.network import contributions
@@ -24,10 +24,10 @@ def dish_result(workspace: Workspace) -> Result:
     analysis = analyse(survey, boundaries)
     figures, network = analysis.figures, contributions(survey)
 
-    note_caveats(survey, notes)
+    note_caveats(setup, radars, survey.terrain_missing_households(), notes)
     _note_outside(figures, notes)
     off_network_dishes = note_travel(survey, analysis.by_piece, notes)
-    _note_placeholders(notes)
+    note_placeholders(notes)
 
     municipalities = tables.municipalities_table(figures)
     by_radar = [tables.radars_table(figures, network)] if len(radars) > 1 else []
@@ -55,15 +55,4 @@ def _note_outside(figures: DishFigures, notes: Notes) -> None:
             "their own. Add boundaries that cover the rings to see where they are.",
             f"{outside:,} 世帯が行政区域データの外にあります。「区域外」の行で集計しています。"
             "内訳を見るには、離隔円を覆う行政区域データを追加してください。",
-        )
-
-
-def _note_placeholders(notes: Notes) -> None:
-    count = sum(assumption.mark == "placeholder" for assumption in notes.assumptions)
-    if count:
-        notes.warn(
-            f"Placeholders with no source stand for {count} of the assumptions. Replace them "
-            "before budgeting from these figures.",
-            f"仮定のうち {count} 件は出典のない仮置きの値です。"
-            "予算の根拠にする前に置き換えてください。",
         )

@@ -37,7 +37,7 @@ def record_study_assumptions(setup: "Setup", radars: Sequence[Radar], notes: Not
         label = Text("Gas loss, dB/km", "大気減衰 (dB/km)")
         notes.assume("propagation.gas_db_per_km", label, GAS_DB_PER_KM, "source", source)
     for radar in radars:
-        _record_antenna(radar, notes)
+        record_antenna(radar, notes)
 
 
 def _record_link_budget(radars: Sequence[Radar], notes: Notes) -> None:
@@ -63,7 +63,7 @@ def _record_link_budget(radars: Sequence[Radar], notes: Notes) -> None:
     notes.assume("dishes.azimuth", label, "worst azimuth in every direction", "ours")
 
 
-def _record_antenna(radar: Radar, notes: Notes) -> None:
+def record_antenna(radar: Radar, notes: Notes) -> None:
     def assume(key: str, en: str, ja: str, default_source: str = "") -> None:
         given = key in radar.model_fields_set
         notes.assume(

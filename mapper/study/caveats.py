@@ -1,12 +1,16 @@
 """Warnings that can be given only once the counting is done."""
 
+from collections.abc import Sequence
+
 import shapely
 
 from mapper.geodesy import ring
+from mapper.ground.sites import Radar
 from mapper.notes import Notes
 from mapper.study.coverage import warn_of_gaps
 from mapper.study.pricing import price
-from mapper.study.separation import note_basis, rings
+from mapper.study.separation import note_basis, widest_ring_m
+from mapper.study.setup import Setup
 from mapper.study.survey import Survey
 from mapper.study.tally import Tally
 
@@ -14,13 +18,14 @@ from mapper.study.tally import Tally
 _ESTIMATE_USELESS_BELOW_M = 10_000.0
 
 
-def note_caveats(survey: Survey, notes: Notes) -> None:
-    """What any figure made from this survey should carry."""
-    setup = survey.setup
+def note_caveats(
+    setup: Setup, radars: Sequence[Radar], terrain_missing_households: float, notes: Notes
+) -> None:
+    """What any figure for these radars should carry."""
     discs = []
-    for radar in survey.radars:
+    for radar in radars:
         note_basis(radar, setup.radio.receivers, notes)
-        widest_m = max(each.with_margin_m for each in rings(radar, setup.radio.receivers).values())
+        widest_m = widest_ring_m(radar, setup.radio.receivers)
         if widest_m > 0:
             discs.append(ring(radar.lon, radar.lat, widest_m))
         if setup.households.estimated and 0 < widest_m < _ESTIMATE_USELESS_BELOW_M:
@@ -32,7 +37,7 @@ def note_caveats(survey: Survey, notes: Notes) -> None:
             )
     if discs:
         warn_of_gaps(setup.households, shapely.union_all(discs), notes)
-    if missing := round(terrain_missing_households(survey)):
+    if missing := round(terrain_missing_households):
         notes.warn(
             f"Terrain is missing on the paths to {missing:,} households. They are treated as "
             "unshielded, so the count may be too high. Add terrain that covers the rings.",
@@ -49,8 +54,15 @@ def note_caveats(survey: Survey, notes: Notes) -> None:
         )
 
 
-def terrain_missing_households(survey: Survey) -> float:
-    return float(survey.parts.count[survey.terrain_missing()].sum())
+def note_placeholders(notes: Notes) -> None:
+    count = sum(assumption.mark == "placeholder" for assumption in notes.assumptions)
+    if count:
+        notes.warn(
+            f"Placeholders with no source stand for {count} of the assumptions. Replace them "
+            "before budgeting from these figures.",
+            f"仮定のうち {count} 件は出典のない仮置きの値です。"
+            "予算の根拠にする前に置き換えてください。",
+        )
 
 
 def note_travel(survey: Survey, by_piece: Tally, notes: Notes) -> float:

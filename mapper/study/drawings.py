@@ -90,7 +90,7 @@ def _categories(names: tuple[str, ...]) -> tuple[Category, ...]:
     return tuple(Category(name, colour, Text(name)) for name, colour in zip(names, cycle(_PALETTE)))
 
 
-def _frame(rows: list[tuple[object, ...]], columns: dict[str, type]) -> GeoDataFrame:
+def typed_frame(rows: list[tuple[object, ...]], columns: dict[str, type]) -> GeoDataFrame:
     """Typed even when there are no rows."""
     frame = GeoDataFrame(rows, columns=[*columns, "geometry"], geometry="geometry", crs=LONLAT)
     return frame.astype(columns)
@@ -105,7 +105,7 @@ def _rings(analysis: Analysis) -> GeoDataFrame:
         for rain_margin in (True, False)
         if (radius_m := each.radius_m(rain_margin)) > 0
     ]
-    frame = _frame(rows, {"radar": str, "model": str, "rain_margin": bool, "radius_m": float})
+    frame = typed_frame(rows, {"radar": str, "model": str, "rain_margin": bool, "radius_m": float})
     return frame.sort_values("radius_m", ascending=False, kind="stable", ignore_index=True)
 
 
@@ -116,7 +116,7 @@ def _areas(analysis: Analysis) -> GeoDataFrame:
         affected = figures.case(rain_margin).tally.affected[:, figures.rates.models.index(model)]
         if not shape.is_empty:
             rows.append((model, rain_margin, area_km2(shape), round(affected.sum()), shape))
-    frame = _frame(
+    frame = typed_frame(
         rows, {"model": str, "rain_margin": bool, "area_km2": float, "households_affected": int}
     )
     return frame.sort_values("area_km2", ascending=False, kind="stable", ignore_index=True)

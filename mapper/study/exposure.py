@@ -21,6 +21,8 @@ class Links:
     """From one radar to many places: all that does not depend on the dish's height."""
 
     radar: Radar
+    lon: Floats
+    lat: Floats
     bearings: Bearings
     allowed_pfd_dbw_m2: Floats  # [model, place], with rain margin
 
@@ -35,6 +37,7 @@ class Links:
 
 @dataclass(frozen=True)
 class Exposure:
+    links: Links
     path: PathLoss
     antenna_loss_db: Floats
     pfd_dbw_m2: Floats
@@ -57,7 +60,7 @@ class RadioModel:
         allowed = self.receivers.allowed_pfd_dbw_m2(
             radar.frequency_mhz, lon, lat, aim.back_azimuth_deg
         )
-        return Links(radar, aim, allowed)
+        return Links(radar, lon, lat, aim, allowed)
 
     def path_loss(self, links: Links, dish_height_m: float, sideways_m: float = 0.0) -> PathLoss:
         return self.propagation.model.loss(
@@ -79,7 +82,7 @@ class RadioModel:
             pattern = self.vertical_patterns[radar.vertical_pattern]
             antenna_db = antenna_db + pattern.loss_db(path.takeoff_deg)
         pfd = radar.eirp_dbw - antenna_db - spreading_loss_db(aim.distance_m) - path.excess_db
-        return Exposure(path, antenna_db, pfd, links.allowed_pfd_dbw_m2 - pfd)
+        return Exposure(links, path, antenna_db, pfd, links.allowed_pfd_dbw_m2 - pfd)
 
 
 def sector_loss_db(radar: Radar, azimuth_deg: Floats) -> Floats:

@@ -29,12 +29,14 @@ class MarginGrid:
     margin_db: Floats  # [model, row, column], with rain margin; NaN past radius_m or if not hit
 
 
-def margin_grids(setup: Setup, radars: Sequence[Radar]) -> tuple[MarginGrid, ...]:
+def margin_grids(
+    setup: Setup, radars: Sequence[Radar], widest_only: bool = False
+) -> tuple[MarginGrid, ...]:
     """For each radar, widest first: rings run from 30 m to 250 km, too far apart for one grid."""
     side = max(round(_SIDE_CELLS / len(radars) ** 0.5), _FEWEST_SIDE_CELLS)
     grids = []
     for number, radar in enumerate(radars):
-        for radius_m in _grid_radii_m(setup, radar):
+        for radius_m in _grid_radii_m(setup, radar)[: 1 if widest_only else None]:
             grid = MercatorGrid.covering(Bounds(*ring(radar.lon, radar.lat, radius_m).bounds), side)
             grids.append(
                 MarginGrid(grid, number, radius_m, _margins_db(setup, radar, grid, radius_m))

@@ -36,9 +36,13 @@ def rings(radar: Radar, receivers: Receivers) -> dict[str, Ring]:
     }
 
 
+def widest_ring_m(radar: Radar, receivers: Receivers) -> float:
+    return max(ring.with_margin_m for ring in rings(radar, receivers).values())
+
+
 def reach_m(radar: Radar, receivers: Receivers, gain_db: float = 0.0) -> float:
     """The farthest that any dish can fail. It passes the rings, as elevation varies with place."""
-    ring_m = max(ring.with_margin_m for ring in rings(radar, receivers).values())
+    ring_m = widest_ring_m(radar, receivers)
     if not 0 < ring_m < MAX_RADIUS_M:
         return ring_m
     search_m = 1.5 * ring_m * 10 ** (gain_db / 20)

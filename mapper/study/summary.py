@@ -9,9 +9,8 @@ from mapper.ground.roads import Roads
 from mapper.radio.look_angles import look_angles
 from mapper.radio.uniform_count import HOUSEHOLDS_PER_KM2
 from mapper.study.analysis import Analysis
-from mapper.study.caveats import terrain_missing_households
 from mapper.study.figures import Case, DishFigures
-from mapper.study.network import Damage, Network
+from mapper.study.network import Network
 from mapper.study.pricing import chosen_remedy
 from mapper.study.road_lengths import road_km_inside
 from mapper.study.separation import channel_names
@@ -39,7 +38,11 @@ def summary_values(
         **_case(figures, figures.with_margin),
         "range_note": RANGE_NOTE.en,
         "sensitivity": [
-            {"unknown": name, "dishes": _range(each.dishes), "cost_yen": _range(each.cost_yen)}
+            {
+                "unknown": name,
+                "dishes": rounded_range(each.dishes),
+                "cost_yen": rounded_range(each.cost_yen),
+            }
             for name, each in analysis.tornado.items()
         ],
         "without_rain_margin": _case(figures, figures.no_margin),
@@ -50,19 +53,15 @@ def summary_values(
             "uniform_density_dishes": round(report.uniform_dishes),
             "local_density_dishes": round(report.local_dishes),
         },
-        "network": {"existing": _damage(network.existing), "added": _damage(network.added)},
-        "households_terrain_missing": round(terrain_missing_households(survey)),
+        "network": {"existing": network.existing.rounded(), "added": network.added.rounded()},
+        "households_terrain_missing": round(survey.terrain_missing_households()),
         "dishes_off_road_network": round(off_network_dishes),
         "roads_schematic": roads.schematic,
     }
 
 
-def _range(estimate: Estimate) -> dict[str, int]:
+def rounded_range(estimate: Estimate) -> dict[str, int]:
     return {level: round(value) for level, value in vars(estimate).items()}
-
-
-def _damage(damage: Damage) -> dict[str, int]:
-    return {"dishes": round(damage.dishes), "cost_yen": round(damage.cost_yen)}
 
 
 def _radar(figures: DishFigures, number: int, network: Network, roads: Roads) -> dict[str, Any]:
@@ -89,9 +88,9 @@ def _radar(figures: DishFigures, number: int, network: Network, roads: Roads) ->
             }
             for model, each in figures.rings[number].items()
         },
-        "alone": _damage(share.alone),
-        "added": _damage(share.added),
-        "unique": _damage(share.unique),
+        "alone": share.alone.rounded(),
+        "added": share.added.rounded(),
+        "unique": share.unique.rounded(),
     }
 
 
@@ -99,9 +98,9 @@ def _case(figures: DishFigures, case: Case) -> dict[str, Any]:
     total = case.bill.sum()
     cost_yen = float(total.cost_yen)
     return {
-        "dishes_to_replace": _range(case.estimates.dishes),
-        "dishes_unfixable": _range(case.estimates.unfixable),
-        "cost_yen": _range(case.estimates.cost_yen),
+        "dishes_to_replace": rounded_range(case.estimates.dishes),
+        "dishes_unfixable": rounded_range(case.estimates.unfixable),
+        "cost_yen": rounded_range(case.estimates.cost_yen),
         "own_dishes": round(float(total.own_dishes)),
         "shared_dishes": round(float(total.shared_dishes)),
         "dishes_by_remedy": _by_remedy(figures, case),

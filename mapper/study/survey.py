@@ -10,9 +10,24 @@ from mapper.geodesy import Bearings, Bounds, bearings
 from mapper.ground.sites import Radar
 from mapper.study.exposure import Exposure, Links
 from mapper.study.pieces import split
+from mapper.study.pricing import price
 from mapper.study.setup import Setup
 from mapper.study.tally import Counter, Tally
 from mapper.study.travel import Trips
+
+
+@dataclass(frozen=True)
+class Damage:
+    """At the central values, before tax."""
+
+    dishes: float
+    cost_yen: float
+
+    def __sub__(self, other: "Damage") -> "Damage":
+        return Damage(self.dishes - other.dishes, self.cost_yen - other.cost_yen)
+
+    def rounded(self) -> dict[str, int]:
+        return {"dishes": round(self.dishes), "cost_yen": round(self.cost_yen)}
 
 
 @dataclass(frozen=True)
@@ -31,10 +46,9 @@ class Margins:
 class Survey:
     """The geometry and travel times, worked out once. Path loss is kept for each dish height."""
 
-    def __init__(self, setup: Setup, radars: Sequence[Radar], reach_m: float | None = None) -> None:
-        """`reach_m` widens the survey, for callers that will try other powers or frequencies."""
+    def __init__(self, setup: Setup, radars: Sequence[Radar]) -> None:
         self.setup, self.radars = setup, tuple(radars)
-        reaches_m = [reach_m or setup.radio.reach_m(radar) for radar in radars]
+        reaches_m = [setup.radio.reach_m(radar) for radar in radars]
         near = [
             setup.households.touching(Bounds(r.lon, r.lat, r.lon, r.lat).padded(1.05 * reach))
             for r, reach in zip(radars, reaches_m, strict=True)
@@ -63,49 +77,57 @@ class Survey:
             setup.radio.receivers.names,
             setup.dishes.replacements,
         )
-        self._exposures: dict[float, list[Exposure]] = {}
+        self._exposures: dict[tuple[int, float], Exposure] = {}
 
     def exposures(self, dish_height_m: float | None = None) -> list[Exposure]:
         """One for each radar, at the central dish height unless another is given."""
-        radio = self.setup.radio
         height_m = dish_height_m or self.setup.dishes.height_m.central
-        if height_m not in self._exposures:
-            self._exposures[height_m] = [
-                radio.expose(links, radio.path_loss(links, height_m)) for links in self.links
-            ]
-        return self._exposures[height_m]
+        return [self._exposure(number, height_m) for number in range(len(self.radars))]
 
-    def margins(
-        self, exposures: Sequence[Exposure] | None = None, only: Collection[int] | None = None
-    ) -> Margins:
-        """Pulsed, rotating beams do not add up: the strongest radar (among `only`) decides."""
-        setup = self.setup
-        clear_db = np.full((len(self.counter.models), len(self.parts.count)), np.inf)
-        clutter_db = clear_db.copy() if setup.uses_terrain else None
-        for number, exposure in enumerate(exposures or self.exposures()):
-            if only is not None and number not in only:
-                continue
-            index = self.within[number]
-            clear_db[:, index] = np.minimum(clear_db[:, index], exposure.margin_db)
-            if clutter_db is not None:
-                extra_db = self.links[number].clutter_db(setup.dishes.clutter_percent)
-                clutter_db[:, index] = np.minimum(
-                    clutter_db[:, index], exposure.margin_db + extra_db
-                )
-        return Margins(clear_db, clutter_db)
+    def margins(self, exposures: Sequence[Exposure | None] | None = None) -> Margins:
+        """Other exposures may stand in for the radars' own. None among them switches a radar off."""
+        exposures = exposures or self.exposures()
+        clutter_db = self._least_db(exposures, True) if self.setup.uses_terrain else None
+        return Margins(self._least_db(exposures, False), clutter_db)
 
-    def tally(self, margins: Margins | None = None) -> Tally:
+    def tally(self, margins: Margins) -> Tally:
         """By piece, with the central share of clutter."""
-        margins = margins or self.margins()
         share = self.setup.dishes.clutter_share.central
         return self.counter.tally(margins.clear_db, margins.clutter_db, share)
 
-    def terrain_missing(self) -> Flags:
+    def central_tally(self, exposures: Sequence[Exposure | None] | None = None) -> Tally:
+        """The same as `tally(margins(...))`, but quicker where no dish has clutter."""
+        if self.setup.dishes.clutter_share.central > 0:
+            return self.tally(self.margins(exposures))
+        return self.counter.plain(self._least_db(exposures or self.exposures(), False))
+
+    def damage(self, exposures: Sequence[Exposure | None] | None = None) -> Damage:
+        bill = price(self.central_tally(exposures).grouped(), self.setup.rates).sum()
+        return Damage(float(bill.dishes), float(bill.cost_yen))
+
+    def damage_of(self, numbers: Collection[int]) -> Damage:
+        """With only these radars on. Crews start from the same depots whichever those are."""
+        if not numbers:
+            return Damage(0.0, 0.0)
+        return self.damage([e if n in numbers else None for n, e in enumerate(self.exposures())])
+
+    def with_exposure(self, number: int, exposure: Exposure) -> list[Exposure]:
+        """The radars' exposures, with one of them replaced."""
+        height_m = self.setup.dishes.height_m.central
+        return [
+            exposure if n == number else self._exposure(n, height_m)
+            for n in range(len(self.radars))
+        ]
+
+    def terrain_missing(self, exposures: Sequence[Exposure] | None = None) -> Flags:
         """The pieces with a path over unknown ground."""
         missing = np.zeros(len(self.parts.count), bool)
-        for index, exposure in zip(self.within, self.exposures(), strict=True):
+        for index, exposure in zip(self.within, exposures or self.exposures(), strict=True):
             missing[index] |= exposure.path.terrain_missing
         return missing
+
+    def terrain_missing_households(self, exposures: Sequence[Exposure] | None = None) -> float:
+        return float(self.parts.count[self.terrain_missing(exposures)].sum())
 
     def dominant_radar(self) -> Ints:
         """For each piece, the radar that leaves the weakest model the least margin."""
@@ -116,6 +138,27 @@ class Survey:
             stronger = margin_db < least_db[index]
             least_db[index[stronger]], dominant[index[stronger]] = margin_db[stronger], number
         return dominant
+
+    def _exposure(self, number: int, height_m: float) -> Exposure:
+        if (number, height_m) not in self._exposures:
+            radio, links = self.setup.radio, self.links[number]
+            self._exposures[number, height_m] = radio.expose(
+                links, radio.path_loss(links, height_m)
+            )
+        return self._exposures[number, height_m]
+
+    def _least_db(self, exposures: Sequence[Exposure | None], cluttered: bool) -> Floats:
+        """Pulsed, rotating beams do not add up: the strongest radar decides."""
+        least_db = np.full((len(self.counter.models), len(self.parts.count)), np.inf)
+        for index, exposure in zip(self.within, exposures, strict=True):
+            if exposure is None:
+                continue
+            margin_db = exposure.margin_db
+            if cluttered:
+                margin_db = margin_db + exposure.links.clutter_db(self.setup.dishes.clutter_percent)
+            pieces = slice(None) if len(index) == least_db.shape[1] else index
+            least_db[:, pieces] = np.minimum(least_db[:, pieces], margin_db)
+        return least_db
 
     def _trips(self) -> Trips:
         """To the centre of each whole cell, so that splitting never changes a travel time."""

@@ -1,0 +1,1 @@
+"""Choosing a site, a frequency and a mitigation: compare, sweep, mitigate and screen."""

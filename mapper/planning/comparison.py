@@ -1,0 +1,285 @@
+"""Scenarios or candidate sites side by side, ranked by cost."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import shapely
+
+from mapper import drawing
+from mapper.api import StrPath
+from mapper.drawing import Drawing, Features, Level, Style
+from mapper.errors import InputError
+from mapper.formats.tables import TABLE_SUFFIXES, read_records
+from mapper.geodesy import Area, ring
+from mapper.ground.sites import Radar, Site, changed
+from mapper.notes import Notes
+from mapper.planning.appraisal import APPRAISAL_COLUMNS, PER_HOUSEHOLD, Appraisal, appraise
+from mapper.planning.common import COST, open_dish_study, open_subject
+from mapper.planning.observation import DEFAULT_RANGE_KM, checked_range_m, note_observation
+from mapper.progress import track
+from mapper.result import Bar, BarChart, Column, Figure, Result, Table
+from mapper.scenario import Scenario
+from mapper.study.caveats import note_caveats, note_placeholders
+from mapper.study.coverage import warn_of_gaps
+from mapper.study.drawings import typed_frame
+from mapper.study.pricing import price
+from mapper.study.separation import widest_ring_m
+from mapper.study.setup import Setup, load_setup, study_area
+from mapper.study.summary import RANGE_NOTE
+from mapper.study.survey import Survey
+from mapper.study.uncertainty import Estimate, MonteCarlo
+from mapper.text import Text
+from mapper.workspace import Workspace
+
+_MOST_BARS = 30
+
+
+class CandidateRow(Site):
+    """What a row leaves out comes from the scenario's radar."""
+
+    frequency_mhz: float | None = None
+    eirp_dbw: float | None = None
+    eirp_dbm: float | None = None
+
+
+@dataclass(frozen=True)
+class _Option:
+    name: str
+    built: tuple[Radar, ...]
+    rings_m: tuple[float, ...]
+    appraisal: Appraisal
+    cost_range: Estimate | None  # None beside standing radars: a difference has no such range
+    basis: tuple[str, bool]  # the propagation model, and whether households are estimated
+
+
+def compare(
+    scenarios: Sequence[Scenario | StrPath],
+    *,
+    sites: StrPath | None = None,
+    radar: str | None = None,
+    range_km: float = DEFAULT_RANGE_KM,
+    data_dir: StrPath | None = None,
+) -> Result:
+    """Rank several scenarios, or one scenario's radar moved to each row of a `sites` table."""
+    if sites is not None and len(scenarios) == 1:
+        options, workspace = _candidate_sites(scenarios[0], Path(sites), radar, range_km, data_dir)
+    elif sites is None and len(scenarios) > 1:
+        options, workspace = _scenarios(scenarios, range_km, data_dir)
+    else:
+        raise InputError("Give two or more scenarios, or one scenario and --sites with candidates.")
+    options.sort(key=lambda option: option.appraisal.cost_yen)
+    notes = workspace.notes
+    if len({option.basis for option in options}) > 1:
+        notes.warn(
+            "The options differ in propagation model or in the source of households, so their "
+            "ranking is not like for like.",
+            "案によって伝搬モデルまたは世帯数の出所が異なるため、同一条件での順位ではありません。",
+        )
+    note_placeholders(notes)
+    table, best = _table(options), options[0]
+    background = workspace.drawings()
+    return Result(
+        kind="compare",
+        title=Text("Options ranked by cost", "費用による候補の比較"),
+        values={"options": table.records(), "range_note": RANGE_NOTE.en},
+        notes=notes,
+        bounds=workspace.area.bounds,
+        figures=(
+            Figure(Text("Cheapest", "費用が最小の案"), Text(best.name)),
+            Figure(
+                Text("Its cost before tax (estimate)", "その費用（税抜・推計）"),
+                best.appraisal.cost_yen,
+                "yen",
+            ),
+            Figure(Text("Range", "幅"), RANGE_NOTE),
+        ),
+        tables=(table,),
+        charts=_charts(options[:_MOST_BARS]),
+        drawings=(*background, *_drawings(options, range_km * 1000)),
+    )
+
+
+def _candidate_sites(
+    scenario: Scenario | StrPath,
+    path: Path,
+    name: str | None,
+    range_km: float,
+    data_dir: StrPath | None,
+) -> tuple[list[_Option], Workspace]:
+    subject = open_subject(scenario, name, data_dir)
+    workspace = subject.workspace
+    path = Scenario({}, name="the command line").file(str(path), "--sites", TABLE_SUFFIXES)
+    workspace.notes.add_input("candidates", path)
+    candidates = [
+        changed(
+            subject.radar,
+            f"{path.name}, candidate {number}",
+            **row.model_dump(exclude_unset=True, exclude_none=True)
+            | {"name": row.name or f"Site {number}"},
+        )
+        for number, row in enumerate(read_records(path, CandidateRow), 1)
+    ]
+    range_m = checked_range_m(range_km, workspace.notes)
+    workspace.area = study_area(workspace, [*subject.others, *candidates], range_m)
+    setup = load_setup(workspace, [*subject.others, *candidates])
+    options = [
+        _option(each.name, setup, subject.network_with(each), [each], range_m, workspace.notes)
+        for each in track(candidates, "Candidates", len(candidates))
+    ]
+    return options, workspace
+
+
+def _scenarios(
+    scenarios: Sequence[Scenario | StrPath], range_km: float, data_dir: StrPath | None
+) -> tuple[list[_Option], Workspace]:
+    """Each on its own data. The workspace returned spans them all, for the map's background."""
+    workspaces = [open_dish_study(scenario, data_dir) for scenario in scenarios]
+    first = workspaces[0].scenario
+    shown = {key: first.tables[key] for key in ("boundaries", "roads") if key in first.tables}
+    overview = Workspace(replace(first, tables=shown), workspaces[0].data_dir)
+    options, areas, notes = [], [], {}
+    for number in track(range(1, len(workspaces) + 1), "Scenarios", len(workspaces)):
+        workspace = workspaces.pop(0)  # so that its terrain is freed before the next loads
+        radars = workspace.sites(Radar)
+        range_m = checked_range_m(range_km, workspace.notes)
+        workspace.area = study_area(workspace, radars, range_m)
+        name = workspace.title(Text(Path(workspace.scenario.name).stem)).en
+        name = f"{name} ({number})" if name in notes else name
+        built = [radar for radar in radars if radar.status == "proposed"] or radars
+        options.append(
+            _option(name, load_setup(workspace, radars), radars, built, range_m, workspace.notes)
+        )
+        areas.append(workspace.area.geometry)
+        notes[name] = workspace.notes
+    overview.area = Area(shapely.union_all(areas))
+    _merge_notes(notes, overview.notes)
+    return options, overview
+
+
+def _merge_notes(by_option: dict[str, Notes], merged: Notes) -> None:
+    """What holds for only some of the options is labelled with their names."""
+
+    def labelled(text: Text, holders: list[str]) -> Text:
+        prefix = "" if len(holders) == len(by_option) else f"[{', '.join(holders)}] "
+        return Text(prefix + text.en, prefix + text.ja)
+
+    for notes in by_option.values():
+        for warning in notes.warnings:
+            text = labelled(
+                warning, [n for n, each in by_option.items() if warning in each.warnings]
+            )
+            merged.warn(text.en, text.ja)
+        for item in notes.assumptions:
+            label = labelled(
+                item.label, [n for n, each in by_option.items() if item in each.assumptions]
+            )
+            merged.assume(item.key, label, item.value, item.mark, item.source)
+        merged.inputs.extend([file for file in notes.inputs if file not in merged.inputs])
+
+
+def _option(
+    name: str,
+    setup: Setup,
+    radars: Sequence[Radar],
+    built: Sequence[Radar],
+    range_m: float,
+    notes: Notes,
+) -> _Option:
+    survey = Survey(setup, radars)
+    appraisal = appraise(survey, built, range_m)
+    note_caveats(setup, radars, appraisal.households_terrain_missing, notes)
+    note_observation(appraisal.observed, setup.radio.propagation.terrain, notes)
+    ranges = Area.around((radar.lon, radar.lat, range_m) for radar in built)
+    warn_of_gaps(setup.households, ranges.geometry, notes)
+    cost_range = None
+    if len(built) == len(radars):
+        central = price(survey.central_tally().grouped(), setup.rates).sum()
+        cost_range = MonteCarlo(survey, rain_margin=True).estimates(central).cost_yen
+    rings_m = tuple(widest_ring_m(radar, setup.radio.receivers) for radar in built)
+    basis = (setup.radio.propagation.name, setup.households.estimated)
+    return _Option(name, tuple(built), rings_m, appraisal, cost_range, basis)
+
+
+def _table(options: list[_Option]) -> Table:
+    columns = (
+        Column("rank", Text("Rank", "順位"), 0),
+        Column("name", Text("Option", "案")),
+        *APPRAISAL_COLUMNS,
+        Column("cost_low_yen", Text("Low, yen", "下限（円）"), 0),
+        Column("cost_high_yen", Text("High, yen", "上限（円）"), 0),
+    )
+    rows = [
+        [
+            rank,
+            option.name,
+            *option.appraisal.cells(),
+            *((round(span.low), round(span.high)) if (span := option.cost_range) else (None, None)),
+        ]
+        for rank, option in enumerate(options, 1)
+    ]
+    return Table("compare", Text("Options", "候補"), columns, rows, in_terminal=True)
+
+
+def _charts(options: list[_Option]) -> tuple[BarChart, ...]:
+    costs = tuple(Bar(Text(option.name), 0, option.appraisal.cost_yen) for option in options)
+    each = tuple(
+        Bar(Text(option.name), 0, yen)
+        for option in options
+        if (yen := option.appraisal.cost_per_household_yen) is not None
+    )
+    return (
+        BarChart("cost", Text("Cost", "費用"), COST, costs),
+        BarChart(
+            "cost_per_household", Text("Cost against benefit", "費用対効果"), PER_HOUSEHOLD, each
+        ),
+    )
+
+
+def _drawings(options: list[_Option], range_m: float) -> Iterator[Drawing]:
+    numbers = [column.key for column in APPRAISAL_COLUMNS]
+    sites = [
+        (rank, option, radar, ring_m)
+        for rank, option in enumerate(options, 1)
+        for radar, ring_m in zip(option.built, option.rings_m, strict=True)
+    ]
+    yield Features(
+        name="options",
+        title=Text("Options, by rank", "候補（順位）"),
+        level=Level.POINTS + 6,
+        frame=typed_frame(
+            [
+                (
+                    f"{rank}. {option.name}",
+                    rank,
+                    *option.appraisal.cells(),
+                    shapely.Point(radar.lon, radar.lat),
+                )
+                for rank, option, radar, _ in sites
+            ],
+            {"name": str, "rank": int, **dict.fromkeys(numbers, float)},
+        ),
+        style=Style(colour=drawing.VERMILION, radius_px=6),
+        label="name",
+    )
+    for name, title, style, radii_m in (
+        (
+            "widest_rings",
+            Text("Ring of the weakest model", "最も弱い機種の離隔円"),
+            Style(colour=drawing.VERMILION),
+            [ring_m for *_, ring_m in sites],
+        ),
+        (
+            "observing_ranges",
+            Text("Observing range", "観測範囲"),
+            Style(colour=drawing.BLUE, dashed=True, width_px=1),
+            [range_m] * len(sites),
+        ),
+    ):
+        rows: list[tuple[object, ...]] = [
+            (option.name, round(radius_m), ring(radar.lon, radar.lat, radius_m))
+            for (_, option, radar, _), radius_m in zip(sites, radii_m, strict=True)
+            if radius_m > 0
+        ]
+        frame = typed_frame(rows, {"name": str, "radius_m": float})
+        yield Features(name=name, title=title, level=Level.RINGS, frame=frame, style=style)

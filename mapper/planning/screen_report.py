@@ -1,0 +1,151 @@
+"""The tables and surfaces that `screen` writes."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import shapely
+
+from mapper import drawing
+from mapper.arrays import Floats
+from mapper.drawing import Category, Features, Level, Raster, Style
+from mapper.geodesy import LONLAT, Bounds
+from mapper.planning.appraisal import APPRAISAL_COLUMNS, PER_HOUSEHOLD, Appraisal
+from mapper.planning.common import COST
+from mapper.planning.region import CandidateGrid
+from mapper.result import Cell, Column, Figure, Result, Table
+from mapper.study.drawings import typed_frame
+from mapper.text import Text
+from mapper.workspace import Workspace
+
+_BEST_SITES = 10
+_ORANGES = ("#feedde", "#fdbe85", "#fd8d3c", "#e6550d", "#a63603")  # ColorBrewer
+_COLUMNS = (
+    Column("rank", Text("Rank", "順位"), 0),
+    Column("lat", Text("Latitude", "緯度"), 5),
+    Column("lon", Text("Longitude", "経度"), 5),
+    *APPRAISAL_COLUMNS,
+)
+
+
+def screen_result(
+    workspace: Workspace, grid: CandidateGrid, finished: Mapping[int, Appraisal], resumed: int
+) -> Result:
+    lon, lat = grid.points()
+    cost_yen, per_household_yen = np.full((2, len(lon)), np.nan)
+    for number, each in finished.items():
+        cost_yen[number], per_household_yen[number] = each.cost_yen, each.cost_per_household_yen
+
+    def merit(number: int) -> tuple[float, float]:
+        """Least cost for each household observed; between equals, the most households."""
+        yen = finished[number].cost_per_household_yen
+        return np.inf if yen is None else yen, -finished[number].households_observed
+
+    ranked = sorted(finished, key=merit)
+    rows: list[list[Cell]] = [
+        [rank, float(lat[number]), float(lon[number]), *finished[number].cells()]
+        for rank, number in enumerate(ranked, 1)
+    ]
+    title = Text(
+        "Best sites, by cost for each household observed", "観測1世帯あたりの費用が小さい地点"
+    )
+    best = Table("best_sites", title, _COLUMNS, rows[:_BEST_SITES], in_terminal=True, as_csv=False)
+    workspace.notes.warn(
+        "The ranking weighs dishes against households alone. A site that observes few people, "
+        "or that cannot be built on, can rank high.",
+        "順位は交換費用と観測世帯数のみによるものです。観測世帯が少ない地点や、"
+        "設置できない地点が上位になることがあります。",
+    )
+    points = typed_frame(
+        [(*row, shapely.Point(lon[n], lat[n])) for row, n in zip(rows, ranked, strict=True)],
+        {column.key: int if column.decimals == 0 else float for column in _COLUMNS},
+    )
+    west, north = grid.transform.c, grid.transform.f
+    region = Bounds(
+        west, north + grid.rows * grid.transform.e, west + grid.columns * grid.transform.a, north
+    )
+    return Result(
+        kind="screen",
+        title=Text("Where to put the radar", "設置候補地の絞り込み"),
+        values={"candidates": len(finished), "resumed": resumed, "best_sites": best.records()},
+        notes=workspace.notes,
+        bounds=region,
+        figures=(
+            Figure(
+                Text("Candidates on land", "陸上の候補地点"),
+                len(finished),
+                note=Text(
+                    f"{resumed:,} from the checkpoint", f"うち {resumed:,} 地点は中断前の結果"
+                )
+                if resumed
+                else None,
+            ),
+            Figure(
+                Text("Least cost (estimate)", "最小の費用（推計）"),
+                float(np.nanmin(cost_yen)),
+                "yen",
+            ),
+            Figure(
+                Text("Greatest cost (estimate)", "最大の費用（推計）"),
+                float(np.nanmax(cost_yen)),
+                "yen",
+            ),
+        ),
+        tables=(
+            best,
+            Table("screen", Text("All candidates", "全候補地点"), _COLUMNS, rows, on_page=False),
+        ),
+        drawings=(
+            *workspace.drawings(),
+            _surface("cost_yen", COST, cost_yen, grid, visible=True),
+            _surface(
+                "cost_per_household_yen", PER_HOUSEHOLD, per_household_yen, grid, visible=False
+            ),
+            Features(
+                name="candidates",
+                title=Text("All candidates", "全候補地点"),
+                level=Level.POINTS + 1,
+                frame=points,
+                style=Style(colour=drawing.GREY, radius_px=2),
+                visible=False,
+                on_map=len(points) <= 5000,
+            ),
+            Features(
+                name="best_sites",
+                title=title,
+                level=Level.POINTS + 6,
+                frame=points.head(_BEST_SITES),
+                style=Style(colour=drawing.BLUE, radius_px=6),
+                label="rank",
+            ),
+        ),
+    )
+
+
+def _surface(name: str, title: Text, values: Floats, grid: CandidateGrid, visible: bool) -> Raster:
+    """Classed by fifths, with the breaks rounded to two figures."""
+    known = values[~np.isnan(values)]
+    fifths = np.percentile(known, (20, 40, 60, 80)) if len(known) else []
+    breaks = sorted({0.0, *(float(f"{value:.2g}") for value in fifths)})
+    return Raster(
+        name=name,
+        title=title,
+        level=Level.SURFACE + 4,
+        values=values.reshape(grid.rows, grid.columns),
+        transform=grid.transform,
+        crs=LONLAT,
+        categories=tuple(
+            Category(yen, colour, _from_yen(yen))
+            for yen, colour in zip(breaks, _ORANGES, strict=False)
+        ),
+        visible=visible,
+        as_geotiff=True,
+    )
+
+
+def _from_yen(yen: float) -> Text:
+    size, unit = next(
+        (size, unit)
+        for size, unit in ((1e8, "億"), (1e4, "万"), (1, ""))
+        if yen >= size or size == 1
+    )
+    return Text(f"¥{yen:,.12g} or more", f"{yen / size:,.6g}{unit}円以上")
