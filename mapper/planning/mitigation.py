@@ -140,7 +140,8 @@ def _savings_by_step(survey: Survey, subject: Subject, kind: str) -> list[tuple[
         bill = price(tally, survey.setup.rates).by_zone(tally.zone, len(survey.parts.count))
         return bill.dishes[survey.within[subject.number]]
 
-    steps, left, deepest_db = [], dishes(0.0), 0.0
+    steps: list[tuple[float, Floats]] = []
+    left, deepest_db = dishes(0.0), 0.0
     levels = sorted(radar.sidelobe_steps) if kind == "blanking" else [(0.0, radar.null_depth_db)]
     for inside_deg, loss_db in levels:
         deepest_db = max(deepest_db, loss_db)

@@ -124,7 +124,7 @@ def screen_result(
 def _surface(name: str, title: Text, values: Floats, grid: CandidateGrid, visible: bool) -> Raster:
     """Classed by fifths, with the breaks rounded to two figures."""
     known = values[~np.isnan(values)]
-    fifths = np.percentile(known, (20, 40, 60, 80)) if len(known) else []
+    fifths = np.percentile(known, (20, 40, 60, 80)) if len(known) else np.zeros(1)
     breaks = sorted({0.0, *(float(f"{value:.2g}") for value in fifths)})
     return Raster(
         name=name,

@@ -35,7 +35,7 @@ def sector_gains(
 
 
 def best_sectors(gains: Floats, most_sectors: int) -> list[Choice]:
-    """For each budget from 0 degrees up, the best choice. It spends no degree that gains nothing."""
+    """For each budget from 0 degrees up, the best choice. No degree is spent for nothing."""
     circle, budgets = gains.shape
     best: list[tuple[float, Choice]] = [(0.0, [])] * budgets
     noise = 1e-9 * max(float(gains.max()), 1.0)

@@ -85,7 +85,7 @@ class Survey:
         return [self._exposure(number, height_m) for number in range(len(self.radars))]
 
     def margins(self, exposures: Sequence[Exposure | None] | None = None) -> Margins:
-        """Other exposures may stand in for the radars' own. None among them switches a radar off."""
+        """Other exposures may stand in for the radars' own. A None switches its radar off."""
         exposures = exposures or self.exposures()
         clutter_db = self._least_db(exposures, True) if self.setup.uses_terrain else None
         return Margins(self._least_db(exposures, False), clutter_db)
