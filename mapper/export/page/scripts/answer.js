@@ -42,7 +42,7 @@ function showCard(selector, value, estimate, format, note) {
     range = say(`${start} to ${high.en}`, `${low.ja}〜${high.ja}`);
   }
   find(".range", card).replaceChildren(range);
-  find(".range", card).classList.toggle("note", !estimate);
+  find(".range", card).classList.toggle("none", !estimate);
 }
 
 function caseName(study, { model, rainMargin, edits }) {

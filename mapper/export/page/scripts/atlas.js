@@ -14,6 +14,9 @@ class Atlas {
 
   static async open(map, data) {
     const home = leafletBounds(data.bounds);
+    // Leaflet rounds corners to whole pixels, which makes a ring look hand-drawn.
+    map.latLngToLayerPoint = (position) =>
+      map.project(position).subtract(map.getPixelOrigin()).multiplyBy(8).round().divideBy(8);
     map.fitBounds(home, { animate: false, maxZoom: 18 }).setMinZoom(2).setMaxZoom(18);
     const loading = data.overlays.map((spec, position) => Overlay.load(map, spec, position));
     return new Atlas(map, home, await Promise.all(loading), data.tileServer);
@@ -35,15 +38,19 @@ class Atlas {
     return this.overlays.find((overlay) => overlay.spec.name === name);
   }
 
-  fit(bounds, options = {}) {
+  fit(bounds) {
     this.map.invalidateSize();
-    this.map.fitBounds(bounds, { animate: false, padding: [14, 14], ...options });
+    this.map.fitBounds(bounds, { animate: false, padding: [14, 14] });
   }
 
   redraw(changed = this.overlays) {
     for (const overlay of changed) overlay.redraw();
-    find("#legend").replaceChildren(...this.overlays.flatMap(legendOf).reverse());
+    this.showLegend();
     this.labels.redraw();
+  }
+
+  showLegend() {
+    find("#legend").replaceChildren(...this.overlays.flatMap(legendOf).reverse());
   }
 
   listLayers() {
@@ -86,7 +93,7 @@ class Atlas {
     const parts = await this.describe(position);
     for (const overlay of [...this.overlays].reverse()) {
       const feature = overlay.featureAt(position);
-      if (feature) parts.push(attributesOf(feature, overlay.spec.title, parts.length === 0));
+      if (feature) parts.push(attributesOf(feature, overlay.title, parts.length === 0));
     }
     if (!parts.length) return;
     const size = this.map.getSize();
@@ -108,7 +115,7 @@ class Atlas {
 function legendOf(overlay) {
   const entries = overlay.visible ? overlay.legend() : [];
   if (!entries.length) return [];
-  const title = element("b", {}, sayText(overlay.spec.title));
+  const title = element("b", {}, sayText(overlay.title));
   const items = entries.map(({ kind, colour, opacity, label }) => {
     const swatch = element("span", { class: `swatch ${kind}` });
     swatch.style[kind.startsWith("line") ? "color" : "backgroundColor"] = colour;

@@ -20,6 +20,7 @@ function startDishStudy(study, atlas) {
     const bill = priceStudy(study, state);
     showAnswer(study, state, bill);
     municipalities.show(bill);
+    if (areas) shade(areas, state.model === null);
     atlas.redraw(live);
     atlas.refreshPopup();
   }
@@ -30,7 +31,6 @@ function startDishStudy(study, atlas) {
   for (const overlay of [rings, areas].filter(Boolean)) overlay.filter = inCase;
   // Their stored attributes do not follow the switches, so the pop-up below speaks for them.
   for (const overlay of live) overlay.hasPopup = false;
-  areas?.flatten();
 
   atlas.focus = () => {
     const shown = rings?.features.filter(inCase) ?? [];
@@ -45,14 +45,24 @@ function startDishStudy(study, atlas) {
     const parts = [element("h3", {}, study.zones[zone]?.name ?? place)];
     if (zone >= 0) {
       const count = digits(municipalities.dishes[zone]);
-      const dishes = say(`${count} dishes to replace in all. At ${place}:`, `全域の交換台数 ${count} 台。${place} では：`);
-      parts.push(element("p", { class: "note" }, dishes));
+      const dishes = say(`${count} dishes to replace in all`, `全域の交換台数 ${count} 台`);
+      parts.push(element("p", {}, dishes), element("p", { class: "note" }, place));
     }
     return [...parts, ...(await probe.describe(position, state, models))];
   };
 
   switches.addEventListener("change", update);
   update();
+}
+
+// One warm colour for every model: their own colours would mix where they overlap.
+function shade(areas, mixed) {
+  const { style, title } = areas.spec;
+  const fill_opacity = mixed ? 0.17 : 0.38;
+  areas.style = { ...style, by: null, categories: [], colour: style.fill, fill_opacity };
+  areas.title = mixed
+    ? { en: `${title.en} (darker where more models fail)`, ja: `${title.ja}（濃いほど多くの機種で障害）` }
+    : title;
 }
 
 // The models in the mix: those with a share, or in a list of dishes those that fail somewhere.

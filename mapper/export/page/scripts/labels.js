@@ -6,7 +6,10 @@ const SQUARE_PX_PER_LABEL = 9000; // in one drawing, so that names do not bury t
 class Labels {
   constructor(map, overlays) {
     this.map = map;
-    this.overlays = overlays.filter((overlay) => overlay.spec.label).reverse();
+    // Bare names, such as towns, give way to the labels of things that are drawn.
+    const bare = (overlay) => overlay.style.radius_px === 0;
+    const labelled = overlays.filter((overlay) => overlay.spec.label).reverse();
+    this.overlays = labelled.sort((a, b) => bare(a) - bare(b));
     this.pane = map.createPane("labels");
     this.pane.style.zIndex = 620;
     this.ruler = document.createElement("canvas").getContext("2d");
@@ -33,12 +36,14 @@ class Labels {
       features.forEach((feature, index) => {
         const words = labelOf(feature, overlay.spec.label);
         if (room < 1 || !words || !this.view.contains(spots[index])) return;
-        if (this.write(words, font, spots[index], radius)) room--;
+        const label = this.write(words, font, spots[index], radius);
+        label?.classList.toggle("on-line", !feature.points.length && !overlay.style.fill);
+        if (label) room--;
       });
     }
   }
 
-  // Centred on the spot, or beside a dot of that radius. Says whether there was room.
+  // Centred on the spot, or beside a dot of that radius. Returns null if there is no room.
   write(words, font, spot, radius) {
     this.ruler.font = font;
     const half = L.point(this.ruler.measureText(words).width / 2 + 3, LABEL_HEIGHT_PX / 2 + 2);
@@ -47,13 +52,13 @@ class Labels {
     const box = shifts
       .map((shift) => L.bounds(spot.add(shift).subtract(half), spot.add(shift).add(half)))
       .find((each) => this.view.contains(each) && !this.taken.some((old) => old.overlaps(each)));
-    if (!box) return false;
+    if (!box) return null;
     this.taken.push(box);
     const corner = this.map.containerPointToLayerPoint(box.min.add([3, 2]));
     const label = element("span", { class: "map-label" }, words);
     Object.assign(label.style, { font, left: `${corner.x}px`, top: `${corner.y}px` });
     this.pane.append(label);
-    return true;
+    return label;
   }
 }
 

@@ -12,6 +12,8 @@ async function start() {
 
   const atlas = await Atlas.open(leafletMap, data);
   if (data.dishes) startDishStudy(data.dishes, atlas);
+  // The legend takes its room from the map, so it comes before the fit.
+  atlas.showLegend();
   atlas.fit(atlas.focus());
   atlas.redraw();
   enablePrinting(atlas);

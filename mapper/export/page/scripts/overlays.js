@@ -9,6 +9,7 @@ class Overlay {
   constructor(map, spec, position) {
     this.map = map;
     this.spec = spec;
+    this.title = spec.title;
     this.visible = spec.visible;
     this.paneName = `drawing-${position}`;
     this.pane = map.createPane(this.paneName, map.getPane("overlayPane"));
@@ -53,7 +54,6 @@ class RasterOverlay extends Overlay {
 
 class FeatureOverlay extends Overlay {
   style = this.spec.style;
-  fillOpacity = this.style.fill_opacity;
   filter = () => true;
   hasPopup = true;
   renderer = (this.spec.count > MOST_SVG_FEATURES ? L.canvas : L.svg)({
@@ -63,12 +63,6 @@ class FeatureOverlay extends Overlay {
 
   shown() {
     return this.visible ? this.features.filter(this.filter) : [];
-  }
-
-  // Where features overlap, show the upper one's colour alone, as the legend has it.
-  flatten() {
-    this.pane.style.opacity = this.style.fill_opacity;
-    this.fillOpacity = 1;
   }
 
   category(feature) {
@@ -84,7 +78,7 @@ class FeatureOverlay extends Overlay {
   }
 
   *layers() {
-    const { colour, fill, width_px, dashed, radius_px } = this.style;
+    const { colour, fill, fill_opacity, width_px, dashed, radius_px } = this.style;
     for (const feature of this.shown()) {
       const line = {
         renderer: this.renderer,
@@ -94,11 +88,11 @@ class FeatureOverlay extends Overlay {
         weight: width_px,
         stroke: width_px > 0,
         dashArray: dashed ? "6 5" : null,
-        smoothFactor: 0.5,
+        smoothFactor: width_px > 1 ? 0.2 : 0.8,
         fill: false,
       };
       const fillColor = this.category(feature)?.colour ?? fill;
-      const area = { ...line, color: colour, fill: true, fillColor, fillOpacity: this.fillOpacity };
+      const area = { ...line, color: colour, fill: true, fillColor, fillOpacity: fill_opacity };
       const edge = { color: "#fff", weight: 1.5, stroke: true, dashArray: null };
       const dot = { ...area, ...edge, fillColor: line.color, fillOpacity: 1, radius: radius_px };
       if (feature.rings.length) yield L.polygon(feature.rings, fill ? area : line);

@@ -1,8 +1,11 @@
 // Fits the page to one A4 sheet while it prints. print.css holds the layout.
 
 const SHEET_HEIGHT_PX = (274 / 25.4) * 96;
-const PRINTED_ROWS = 12;
-const PRINT_SCALES = [0.85, 0.8, 0.75, 0.7, 0.65, 0.6, 0.55, 0.5, 0.45, 0.4];
+// Tried in turn: the scale of the text, and the rows kept in each table. Warnings are never cut.
+const PRINT_FITS = [
+  [0.85, 30], [0.8, 16], [0.75, 12], [0.7, 12], [0.7, 8], [0.65, 8],
+  [0.6, 8], [0.6, 5], [0.5, 5], [0.4, 5], [0.3, 5],
+];
 
 function enablePrinting(atlas) {
   const { map } = atlas;
@@ -17,19 +20,20 @@ function enablePrinting(atlas) {
     const focus = atlas.focus();
     const fitted = view.contains(focus) && map.getBoundsZoom(focus) - map.getZoom() < 0.5;
     document.documentElement.classList.add("print");
-    findAll("table.sortable").forEach(shorten);
-    atlas.fit(fitted ? focus : view);
-    for (const scale of PRINT_SCALES) {
+    for (const [scale, rows] of PRINT_FITS) {
       sheet.style.zoom = scale;
-      if (document.body.offsetHeight <= SHEET_HEIGHT_PX) break;
+      shortenTables(rows);
+      const fitsAcross = sheet.scrollWidth <= sheet.clientWidth + 1;
+      if (fitsAcross && document.body.offsetHeight <= SHEET_HEIGHT_PX) break;
     }
+    atlas.fit(fitted ? focus : view);
   });
 
   addEventListener("afterprint", () => {
     if (!before) return;
     document.documentElement.classList.remove("print");
     sheet.style.zoom = "";
-    for (const note of findAll(".shortened")) note.remove();
+    shortenTables(Infinity);
     map.invalidateSize().setView(before.centre, before.zoom, { animate: false });
     find("main").scrollTop = before.scroll;
     before = null;
@@ -38,13 +42,14 @@ function enablePrinting(atlas) {
   find("#print").addEventListener("click", () => print());
 }
 
-function shorten(table) {
-  const rows = [...table.tBodies[0].rows];
-  rows.forEach((row, index) => row.classList.toggle("unprinted", index >= PRINTED_ROWS));
-  if (rows.length <= PRINTED_ROWS) return;
-  const words = say(
-    `The first ${PRINTED_ROWS} of ${digits(rows.length)} rows.`,
-    `全${digits(rows.length)}行のうち先頭の${PRINTED_ROWS}行`,
-  );
-  table.after(element("p", { class: "note shortened" }, words));
+function shortenTables(kept) {
+  for (const note of findAll(".shortened")) note.remove();
+  for (const table of findAll("table.sortable")) {
+    const rows = [...table.tBodies[0].rows];
+    rows.forEach((row, index) => row.classList.toggle("unprinted", index >= kept));
+    if (rows.length <= kept) continue;
+    const all = digits(rows.length);
+    const words = say(`The first ${kept} of ${all} rows.`, `全${all}行のうち先頭の${kept}行`);
+    table.after(element("p", { class: "note shortened" }, words));
+  }
 }

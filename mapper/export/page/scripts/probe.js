@@ -30,13 +30,15 @@ class Probe {
   async householdsRow(position) {
     const { households, knownDishes } = this.study;
     const { lon, lat, width, height, count } = await (this.cells ??= unpackAll(households.cells));
+    const { lat: lat0, lng: lng0 } = position;
     let [total, extent] = [0, null];
     count.forEach((each, i) => {
-      const [east, north] = [position.lng - lon[i], position.lat - lat[i]];
+      const [east, north] = [lng0 - lon[i], lat0 - lat[i]];
       if (width[i] > 0) {
         if (Math.abs(east) > width[i] / 2 || Math.abs(north) > height[i] / 2) return;
-        const side = distance(position.distanceTo([position.lat + height[i], position.lng]));
-        extent = [`in this cell of ${side}`, `この区画・南北${side}`];
+        const km = (up, across) => position.distanceTo([lat0 + up, lng0 + across]) / 1000;
+        const km2 = Number((km(height[i], 0) * km(0, width[i])).toPrecision(2));
+        extent = [`in this ${km2} km² cell`, `この区画 ${km2} km²`];
       } else {
         if (Math.abs(north) > 0.01 || position.distanceTo([lat[i], lon[i]]) > POINT_REACH_M) return;
         extent = [`within ${POINT_REACH_M} m`, `${POINT_REACH_M} m以内`];
@@ -83,8 +85,8 @@ class Probe {
     }
     const cell = distance(Math.max(...pixels.map(({ grid }) => grid.cellM)));
     const note = say(
-      `Margin ${rainMargin ? "with" : "without"} rain margin, on a ${cell} grid, for a dish clear of roofs.`,
-      `降雨マージン${rainMargin ? "有" : "無"}での余裕（${cell}格子、建物による遮蔽なし）`,
+      `${rainMargin ? "Rain margin kept" : "No rain margin"}; ${cell} grid; no shelter from roofs.`,
+      `降雨マージン${rainMargin ? "有" : "無"}、${cell}格子、建物の遮蔽なし`,
     );
     return [element("table", { class: "margins" }, ...rows), element("p", { class: "note" }, note)];
   }
@@ -96,7 +98,7 @@ function marginRow(model, marginDb) {
   let verdict = marginDb < 0 ? say("fails", "受信障害") : say("works", "受信可");
   if (!hit) verdict = say("not hit", "干渉なし");
   const cells = [element("td", { "data-value": marginDb }, figure), element("td", {}, verdict)];
-  const row = labelledRow(say(`Model ${model}`, `機種${model}`), ...cells);
+  const row = labelledRow(say(`Margin of ${model}`, `機種${model}の余裕`), ...cells);
   row.classList.toggle("fails", marginDb < 0);
   return row;
 }
