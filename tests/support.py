@@ -9,6 +9,10 @@ import rasterio
 from affine import Affine
 
 from mapper import Scenario
+from mapper.api import open_workspace
+from mapper.ground.sites import Radar
+from mapper.study.setup import load_setup
+from mapper.study.survey import Survey
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
@@ -81,3 +85,15 @@ def write_dem(path, height_m, half_deg=0.2, cell_deg=0.001, at=(139.609, 35.861)
 
 def hills(lon, lat):
     return 40 + 30 * np.sin(lon * 170) * np.cos(lat * 130) + 10 * np.sin(lon * 610 + lat * 470)
+
+
+def survey_of(scenario):
+    """The counting alone, without the drawings that a whole run makes."""
+    workspace = open_workspace(scenario)
+    radars = workspace.sites(Radar)
+    workspace.area = workspace.study.area(workspace)
+    return Survey(load_setup(workspace, radars), radars)
+
+
+def affected(survey):
+    return dict(zip(survey.counter.models, survey.central_tally().affected.sum(0), strict=True))
