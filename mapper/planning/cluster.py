@@ -45,7 +45,7 @@ def on_cluster(
         pending = set(client.map(_run_held, batches, holder=name, pure=False))
         had_workers_at = time.monotonic()
         while pending:
-            with suppress(TimeoutError):
+            with suppress(TimeoutError), client.as_current():
                 wait(list(pending), _POLL_SECONDS, "FIRST_COMPLETED")
             for future in [future for future in pending if future.done()]:
                 pending.remove(future)

@@ -7,7 +7,7 @@ from pathlib import Path
 import shapely
 
 from mapper import drawing
-from mapper.api import StrPath
+from mapper.api import StrPath, open_workspace
 from mapper.drawing import Drawing, Features, Level, Style
 from mapper.errors import InputError
 from mapper.formats.tables import TABLE_SUFFIXES, read_records
@@ -136,8 +136,10 @@ def _scenarios(
     """Each on its own data. The workspace returned spans them all, for the map's background."""
     workspaces = [open_dish_study(scenario, data_dir) for scenario in scenarios]
     first = workspaces[0].scenario
-    shown = {key: first.tables[key] for key in ("boundaries", "roads") if key in first.tables}
-    overview = Workspace(replace(first, tables=shown), workspaces[0].data_dir)
+    shown = {
+        key: first.tables[key] for key in ("boundaries", "roads", "fetch") if key in first.tables
+    }
+    overview = open_workspace(replace(first, tables=shown), data_dir)
     options, areas, notes = [], [], {}
     for number in track(range(1, len(workspaces) + 1), "Scenarios", len(workspaces)):
         workspace = workspaces.pop(0)  # so that its terrain is freed before the next loads

@@ -52,7 +52,7 @@ def observe(
         index, azimuth_deg, distance_m = index[swept], azimuth_deg[swept], distance_m[swept]
         visible, known = _sight_lines(radar, terrain, range_m)
         radial = np.rint(azimuth_deg * _RADIALS / 360).astype(int) % _RADIALS
-        sample = np.maximum(np.rint(distance_m / _STEP_M).astype(int) - 1, 0)
+        sample = np.rint(distance_m / _STEP_M).astype(int)
         seen[index] |= visible[radial, sample] | ~known[radial, sample]
         sure[index] |= visible[radial, sample]
     return Observed(
@@ -86,7 +86,7 @@ def _polar(radar: Radar, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
 
 def _sight_lines(radar: Radar, terrain: Terrain | None, range_m: float) -> tuple[Flags, Flags]:
     """[radial, sample]: whether the target is surely in sight, and whether the ground is known."""
-    x_m = np.arange(1, range_m // _STEP_M + 2) * _STEP_M
+    x_m = np.maximum(np.arange(range_m // _STEP_M + 2) * _STEP_M, 1)
     ground_m = np.zeros((_RADIALS, len(x_m)))
     antenna_m = radar.height_asl_m or radar.height_m
     if terrain is not None:
@@ -95,7 +95,7 @@ def _sight_lines(radar: Radar, terrain: Terrain | None, range_m: float) -> tuple
         antenna_m = terrain.antenna_asl_m(radar)
         local = terrain.around(radar.lon, radar.lat, float(x_m[-1]))
         for radial, heights_m in enumerate(ground_m):
-            sample_line(local, radial * 360 / _RADIALS, _STEP_M, _STEP_M, heights_m)
+            sample_line(local, radial * 360 / _RADIALS, _STEP_M, heights_m)
     slope = (ground_m - (antenna_m + x_m**2 / (2 * EFFECTIVE_EARTH_RADIUS_M))) / x_m
     horizon = np.maximum.accumulate(slope, axis=1)  # a gap makes all beyond it NaN
     return slope + _TARGET_HEIGHT_M / x_m >= horizon, ~np.isnan(horizon)

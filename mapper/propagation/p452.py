@@ -64,7 +64,7 @@ class P452(PropagationModel):
             receivers = far[radials.order[radials.starts[number] : radials.starts[number + 1]]]
             sample = np.rint(paths.distance_m[receivers] / step_m).astype(int)
             ground_m = np.empty(sample[-1] + 1)
-            known = sample_line(local, radials.azimuth_deg[number], 0.0, step_m, ground_m)
+            known = sample_line(local, radials.azimuth_deg[number], step_m, ground_m)
             if (served := sample < known).any():
                 along_db = pycraf.excess_db(ground_m[:known], step_m, antenna_asl_m - ground_m[0])
                 excess_db[receivers[served]] = along_db[sample[served]]

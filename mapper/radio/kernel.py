@@ -73,11 +73,11 @@ def _pixel(lattice: Floats, grid: int, east: float, north: float) -> tuple[float
     return column, row
 
 
-@_compiled
-def _height_at_edge(
+@_inlined
+def _height_anywhere(
     heights: Floats, start: int, rows: int, columns: int, x: float, y: float
 ) -> float:
-    """The slow case of bilinear sampling: at a grid's rim or beside a hole."""
+    """Bilinear sampling that also works at a grid's rim and beside a hole."""
     if not (-0.5 <= x <= columns - 0.5 and -0.5 <= y <= rows - 0.5):
         return math.nan
     x, y = min(max(x, 0.0), columns - 1.0), min(max(y, 0.0), rows - 1.0)
@@ -94,43 +94,64 @@ def _height_at_edge(
     return total / weights
 
 
+@_inlined
+def _height_inside(
+    heights: Floats, start: int, rows: int, columns: int, x: float, y: float
+) -> float:
+    """The quick case of bilinear sampling. NaN where the slow one is needed."""
+    if not (0 <= x < columns - 1 and 0 <= y < rows - 1):
+        return math.nan
+    column, row = int(x), int(y)
+    u, v = x - column, y - row
+    # Unsigned, which spares each read numba's test for a negative index.
+    at = np.uint64(start + row * columns + column)
+    below, right = at + np.uint64(columns), np.uint64(1)
+    upper = heights[at] * (1 - u) + heights[at + right] * u
+    lower = heights[below] * (1 - u) + heights[below + right] * u
+    return upper * (1 - v) + lower * v
+
+
 @_compiled
-def sample_line(
-    terrain: Any, azimuth_deg: float, first_m: float, step_m: float, out: Floats
-) -> int:
-    """Fill `out` with heights along a geodesic, and return how many come before the first gap."""
-    heights, layout, lattice, lattice_step_m = terrain
-    east = math.sin(math.radians(azimuth_deg)) / lattice_step_m
-    north = math.cos(math.radians(azimuth_deg)) / lattice_step_m
-    count = len(out)
-    known = 0
+def _height(heights: Floats, layout: Ints, lattice: Floats, east: float, north: float) -> float:
+    """From the finest grid that has one."""
     for grid in range(len(layout)):
-        start, rows, columns = layout[grid, 0], layout[grid, 1], layout[grid, 2]
-        begin, known = known, count
-        for knot in range(begin, count, _KNOT_SAMPLES):
-            last = min(knot + _KNOT_SAMPLES, count) - 1
-            near_m, far_m = first_m + knot * step_m, first_m + last * step_m
-            x0, y0 = _pixel(lattice, grid, east * near_m, north * near_m)
-            x1, y1 = _pixel(lattice, grid, east * far_m, north * far_m)
-            dx, dy = (x1 - x0) / max(last - knot, 1), (y1 - y0) / max(last - knot, 1)
-            for i in range(knot, last + 1):
-                if grid > 0 and not math.isnan(out[i]):
-                    continue
-                x, y = x0 + dx * (i - knot), y0 + dy * (i - knot)
-                height = math.nan
-                if 0 <= x < columns - 1 and 0 <= y < rows - 1:
-                    u, v = x - int(x), y - int(y)
-                    at = start + int(y) * columns + int(x)
-                    upper = heights[at] * (1 - u) + heights[at + 1] * u
-                    lower = heights[at + columns] * (1 - u) + heights[at + columns + 1] * u
-                    height = upper * (1 - v) + lower * v
-                if math.isnan(height):
-                    height = _height_at_edge(heights, start, rows, columns, x, y)
-                    if math.isnan(height):
-                        known = min(known, i)
-                out[i] = height
-        if known == count:
+        x, y = _pixel(lattice, grid, east, north)
+        height = _height_anywhere(heights, layout[grid, 0], layout[grid, 1], layout[grid, 2], x, y)
+        if not math.isnan(height):
             break
+    return height
+
+
+@_inlined
+def _heading(azimuth_deg: float, lattice_step_m: float) -> tuple[float, float]:
+    """Lattice steps east and north for each metre along an azimuth."""
+    angle = math.radians(azimuth_deg)
+    return math.sin(angle) / lattice_step_m, math.cos(angle) / lattice_step_m
+
+
+@_compiled
+def sample_line(terrain: Any, azimuth_deg: float, step_m: float, out: Floats) -> int:
+    """Fill `out` with heights from the site outwards, and return how many precede the first gap."""
+    heights, layout, lattice, lattice_step_m = terrain
+    east, north = _heading(azimuth_deg, lattice_step_m / step_m)
+    start, rows, columns = layout[0, 0], layout[0, 1], layout[0, 2]
+    count = known = len(out)
+    x1, y1 = _pixel(lattice, 0, 0.0, 0.0)
+    for knot in range(0, count, _KNOT_SAMPLES):
+        span = min(_KNOT_SAMPLES, count - knot)
+        x0, y0 = x1, y1
+        x1, y1 = _pixel(lattice, 0, east * (knot + span), north * (knot + span))
+        dx, dy = (x1 - x0) / span, (y1 - y0) / span
+        for i in range(span):
+            out[np.uint64(knot + i)] = _height_inside(
+                heights, start, rows, columns, x0 + dx * i, y0 + dy * i
+            )
+    # A second pass for the rare cases keeps the first free of calls.
+    for i in range(count):
+        if math.isnan(out[i]):
+            out[i] = _height(heights, layout, lattice, east * i, north * i)
+            if math.isnan(out[i]):
+                known = min(known, i)
     return known
 
 
@@ -139,12 +160,13 @@ def _trapezium(x0: float, h0: float, x1: float, h1: float) -> tuple[float, float
     return (x1 - x0) * (h1 + h0), (x1 - x0) * (h1 * (2 * x1 + x0) + h0 * (x1 + 2 * x0))
 
 
-@_compiled
+# Free to reorder its sums, this loop runs on vector instructions. It never meets a NaN.
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
 def scan(x: Floats, ground: Floats, top: Floats, ends: Ends, radius_m: float) -> Shape:
     """The Shape of one profile. `top` is the ground with any cover on it."""
     length, curve = ends.length_m, 0.5 / radius_m
     rise = (ends.rx_m - ends.tx_m) / length
-    tx_slope = rx_slope = edge = flat_top = flat_tx = flat_rx = -math.inf
+    tx_slope = rx_slope = edge = flat_top = flat_tx = flat_rx = -1e300
     v1, v2 = _trapezium(x[-2], ground[-2], x[-1], ground[-1])
     for i in range(1, len(x) - 1):
         per_near, per_far = 1 / x[i], 1 / (length - x[i])
@@ -238,7 +260,7 @@ def own_paths(terrain: Any, job: Job, azimuth_deg: Floats, distance_m: Floats, o
         length = distance_m[path]
         steps = max(math.ceil(length / job.step_m), 2)
         x, ground = all_x[: steps + 1], all_ground[: steps + 1]
-        if sample_line(terrain, azimuth_deg[path], 0.0, length / steps, ground) <= steps:
+        if sample_line(terrain, azimuth_deg[path], length / steps, ground) <= steps:
             out[path, 0] = out[path, 1] = math.nan
             continue
         for i in range(steps + 1):
@@ -313,16 +335,18 @@ def shared_radials(
 
     No receiver may be nearer than two steps.
     """
+    heights, layout, lattice, lattice_step_m = terrain
     step, tx_m, curve = job.step_m, job.tx_asl_m, 0.5 / job.wave.earth_radius_m
     most = int(distance_m[starts[0] : starts[-1]].max() / step) + 1
     x = np.arange(most) * step
     # `curved` lets the ground fall away with the earth, so that rays are straight lines.
-    ground, curved, slopes, foot = np.empty(most), np.empty(most), np.empty(most), np.empty(1)
+    ground, curved, slopes = np.empty(most), np.empty(most), np.empty(most)
     block_slopes = np.empty(most // _BLOCK_SAMPLES + 1)
     hull, flat_hull = np.empty(most, np.int64), np.empty(most, np.int64)
     for radial in range(len(azimuth_deg)):
         samples = int(distance_m[starts[radial + 1] - 1] / step) + 1
-        known = sample_line(terrain, azimuth_deg[radial], 0.0, step, ground[:samples])
+        known = sample_line(terrain, azimuth_deg[radial], step, ground[:samples])
+        east, north = _heading(azimuth_deg[radial], lattice_step_m)
         last = size = flat_size = 0
         steepest = flat_steepest = -math.inf
         v1 = v2 = 0.0
@@ -330,7 +354,8 @@ def shared_radials(
         for path in range(starts[radial], starts[radial + 1]):
             length = distance_m[path]
             wanted = int(length / step - 0.5)
-            if wanted >= known or not sample_line(terrain, azimuth_deg[radial], length, 0.0, foot):
+            foot = _height(heights, layout, lattice, east * length, north * length)
+            if wanted >= known or math.isnan(foot):
                 out[path, 0] = out[path, 1] = math.nan
                 continue
             for i in range(last + 1, wanted + 1):
@@ -348,7 +373,7 @@ def shared_radials(
                 v1, v2 = v1 + d1, v2 + d2
             last = wanted
 
-            ends = Ends(length, tx_m, foot[0] + job.rx_above_ground_m, ground[0], foot[0])
+            ends = Ends(length, tx_m, foot + job.rx_above_ground_m, ground[0], foot)
             flat_ray = (ends.rx_m - tx_m) / length
             ray = flat_ray - length * curve
             rx_slope = flat_top = flat_rx_slope = 0.0
@@ -363,7 +388,7 @@ def shared_radials(
             if flat_steepest > flat_ray:
                 flat_top = _highest_above(flat_hull, flat_size, x, ground, flat_ray) - tx_m
                 flat_rx_slope = _steepest_from(flat_hull, flat_size, x, ground, length, ends.rx_m)
-            d1, d2 = _trapezium(x[last], ground[last], length, foot[0])
+            d1, d2 = _trapezium(x[last], ground[last], length, foot)
             shape = Shape(
                 steepest - ray,
                 rx_slope,

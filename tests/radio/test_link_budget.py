@@ -70,7 +70,7 @@ def test_the_9700_band_troubles_cs_only():
 
 
 def test_the_band_edges_include_the_pulses_and_the_drift():
-    # BS-1's image ends at 9628.52 + 17.25; JD16's starts at 9667 - 13.5. Together they leave no gap.
+    # BS-1's image ends at 9628.52 + 17.25; JD16's starts at 9667 - 13.5.
     assert channel_names(9645.77 + 1.5 + 2.5 - 0.01, "BS") == ["BS-1"]
     assert channel_names(9645.77 + 1.5 + 2.5 + 0.01, "BS") == []
     assert channel_names(9653.5 - 1.5 - 2.75 + 0.01, "CS") == ["JD16"]

@@ -93,16 +93,9 @@ def test_each_cell_gets_the_cheapest_replacement_that_passes(folder):
         1000 * per_household * in_disc(found["radars"][0]["rings"][model]["with_margin_m"])
         for model in ("A", "D", "P3", "P2")
     )
-    everyone = 13 * 13 * 100_000 * per_household
-    expected = {
-        "A": everyone - a,
-        "D": a - d,
-        "P3": d - p3,
-        "P2": p3 - p2,
-        "unfixable": p2,
-        "CS": 0,
-    }
-    assert found["dishes_by_remedy"] == pytest.approx(expected, rel=0.04)
+    # From the mast outwards: nothing passes, then P2, P3, D, and beyond its own ring A.
+    inside = np.cumsum([found["dishes_by_remedy"][m] for m in ("unfixable", "P2", "P3", "D", "A")])
+    assert inside == pytest.approx([p2, p3, d, a, 13 * 13 * 100_000 * per_household], rel=0.02)
     assert found["dishes_unfixable"]["central"] == found["dishes_by_remedy"]["unfixable"]
     # The table ends 3 km out, well inside E's ring.
     assert any("does not cover" in warning and "Tokyo" in warning for warning in found["warnings"])
