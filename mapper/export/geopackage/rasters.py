@@ -1,12 +1,14 @@
 """Writes rasters as a GeoPackage's gridded coverages."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import rasterio
 import rasterio.shutil
 from affine import Affine
 from rasterio.io import MemoryFile
+from rasterio.transform import xy
 from rasterio.warp import reproject
 
 from mapper.arrays import Floats
@@ -24,42 +26,45 @@ def raster_database(rasters: Sequence[Raster]) -> bytes:
     with MemoryFile(ext=".gpkg") as memory:
         draft = f"{memory.name}.gpkg"  # beside it, since GDAL refuses to start on an empty file
         for raster in rasters:
-            values, transform = _north_up(raster)
-            rows, columns = values.shape
-            with rasterio.open(
-                draft,
-                "w",
-                driver="GPKG",
-                width=columns,
-                height=rows,
-                count=1,
-                dtype="float32",
-                crs=raster.crs,
-                transform=transform,
-                nodata=NO_DATA,
-                RASTER_TABLE=raster.name,
-                RASTER_DESCRIPTION=description(raster),
-                FIELD_NAME=raster.name,
-                QUANTITY_DEFINITION=raster.name,
-                VERSION=VERSION,
-                APPEND_SUBDATASET="YES",
-            ) as file:
-                file.write(np.where(np.isfinite(values), values, np.float32(NO_DATA)), 1)
+            _append(raster, draft)
         rasterio.shutil.copyfiles(draft, memory.name)
         return bytes(memory.getbuffer())
+
+
+def _append(raster: Raster, path: str) -> None:
+    values, transform = _north_up(raster)
+    rows, columns = values.shape
+    with rasterio.open(
+        path,
+        "w",
+        driver="GPKG",
+        width=columns,
+        height=rows,
+        count=1,
+        dtype="float32",
+        crs=raster.crs,
+        transform=transform,
+        RASTER_TABLE=raster.name,
+        RASTER_DESCRIPTION=description(raster),
+        FIELD_NAME=raster.name,
+        QUANTITY_DEFINITION=raster.name,
+        VERSION=VERSION,
+        APPEND_SUBDATASET="YES",
+    ) as file:
+        # Given on opening, the value is dropped. Here GDAL 3.10 stores it, but reports failure.
+        with suppress(ValueError):
+            file.nodata = NO_DATA
+        file.write(np.where(np.isfinite(values), values, np.float32(NO_DATA)), 1)
 
 
 def _north_up(raster: Raster) -> tuple[Floats, Affine]:
     """A GeoPackage holds no rotated or mirrored grid."""
     values, transform = raster.values.astype(np.float32), raster.transform
     rows, columns = values.shape
+    x, y = np.array(xy(transform, [0, 0, rows, rows], [0, columns, 0, columns], offset="ul"))
     if transform.b == transform.d == 0:
-        if transform.a < 0:
-            values, transform = values[:, ::-1], transform * Affine(-1, 0, columns, 0, 1, 0)
-        if transform.e > 0:
-            values, transform = values[::-1], transform * Affine(1, 0, 0, 0, -1, rows)
-        return values, transform
-    x, y = transform * (np.array([0, columns, 0, columns]), np.array([0, 0, rows, rows]))
+        upright = Affine(abs(transform.a), 0, x.min(), 0, -abs(transform.e), y.max())
+        return values[:: -1 if transform.e > 0 else 1, :: -1 if transform.a < 0 else 1], upright
     cell = abs(transform.determinant) ** 0.5
     upright = Affine(cell, 0, x.min(), 0, -cell, y.max())
     turned = np.full([int(np.ceil(np.ptp(side) / cell)) for side in (y, x)], np.nan, np.float32)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
@@ -57,7 +58,7 @@ def _layers(result: Result) -> list[Layer]:
             continue
         if not isinstance(drawing, Raster):
             layers += vector_layers(drawing)
-        elif drawing.values.size:
+        elif np.isfinite(drawing.values).any():  # QGIS reports an error for a blank raster
             layers.append(drawing)
     return layers[::-1]
 
