@@ -38,8 +38,12 @@ def staged(folder: Path, remove: Collection[str] = ()) -> Iterator[Path]:
                 _lock(lock.fileno())
             swap.new.mkdir()
             yield swap.new
-            _await_turn(swap, remove)
-            swap.carry_out()
+            swap.flush()
+            if (file := swap.lone_file()) and not remove:
+                file.replace(folder / file.name)
+            else:
+                _await_turn(swap, remove)
+                swap.carry_out()
     except OSError as error:
         raise OutputError(_explain(error, swap)) from error
     finally:
@@ -50,7 +54,6 @@ def staged(folder: Path, remove: Collection[str] = ()) -> Iterator[Path]:
 def _await_turn(swap: Swap, remove: Collection[str]) -> None:
     """Announce the swap, then look: of two runs that do so at once, at least one sees the other."""
     deadline = time.monotonic() + _PATIENCE_S
-    swap.flush()
     while True:
         swap.announce(remove)
         other = next((each for each in _others(swap) if each.pending), None)

@@ -49,6 +49,11 @@ class Swap:
             if path.is_file():
                 _flush(path)
 
+    def lone_file(self) -> Path | None:
+        """The only new file, if one rename is all that it needs."""
+        files = list(self.new.iterdir())
+        return files[0] if len(files) == 1 and not _sidecars(files[0].name, self.folder) else None
+
     def announce(self, remove: Collection[str]) -> None:
         stamps = dict.fromkeys(remove) | {p.name: _stamp(p) for p in sorted(self.new.iterdir())}
         draft = self.home / "draft.json"
@@ -112,10 +117,14 @@ class Swap:
                 (self.home / "copy").replace(self.old / name)
 
 
+def _sidecars(name: str, folder: Path) -> list[Path]:
+    endings = _SIDECARS.get(Path(name).suffix.lower(), ())
+    return [path for ending in endings if (path := folder / f"{name}{ending}").is_file()]
+
+
 def _move_sidecars(name: str, source: Path, destination: Path) -> None:
-    for ending in _SIDECARS.get(Path(name).suffix.lower(), ()):
-        if (sidecar := source / f"{name}{ending}").is_file():
-            sidecar.replace(destination / sidecar.name)
+    for sidecar in _sidecars(name, source):
+        sidecar.replace(destination / sidecar.name)
 
 
 def _stamp(path: Path) -> list[int] | None:
