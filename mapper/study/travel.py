@@ -41,7 +41,7 @@ class Router:
         self._nodes: KDTree | None = None
         if not roads.schematic and len(roads.lines):
             nodes_m, self._edge_hours = _graph(roads, settings)
-            self._nodes = KDTree(nodes_m)
+            self._nodes = KDTree(nodes_m, balanced_tree=False)
 
     def trips(self, depots: Sequence[Place], lon: Floats, lat: Floats) -> Trips:
         """From the quickest depot to each place."""
@@ -61,11 +61,12 @@ class Router:
 
     def _hours_to_nodes(self, nodes: KDTree, depots_m: Floats) -> Floats:
         """With one more entry, infinite, which is where the tree points when it finds no node."""
-        gap_m = KDTree(depots_m).query(nodes.data, distance_upper_bound=self._access_m)[0]
-        near = np.flatnonzero(np.isfinite(gap_m))
+        near = np.unique(np.concatenate(nodes.query_ball_point(depots_m, self._access_m)))
+        near = near.astype(np.int32)
+        gap_m = KDTree(depots_m).query(nodes.data[near])[0]
         # One extra node stands for all depots. An edge of zero would count as no edge.
-        start_hours = np.maximum(gap_m[near] * self._off_road_hours_per_m, 1e-9)
-        start = coo_array((start_hours, (np.zeros_like(near), near)), shape=(1, nodes.n + 1))
+        start_hours = np.maximum(gap_m * self._off_road_hours_per_m, 1e-9)
+        start = csr_array((start_hours, near, [0, len(near)]), shape=(1, nodes.n + 1))
         hours = dijkstra(vstack([self._edge_hours, start], format="csr"), indices=nodes.n)
         hours[nodes.n] = np.inf
         return hours
