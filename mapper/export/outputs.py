@@ -2,12 +2,16 @@
 
 import errno
 import json
+import math
 import os
 import re
 import sqlite3
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from mapper.drawing import Raster
 from mapper.errors import OutputError
@@ -74,5 +78,16 @@ def _write(write: Writer, path: Path) -> None:
 
 
 def _write_summary(result: Result, path: Path) -> None:
-    text = json.dumps(result.summary, ensure_ascii=False, indent=2, allow_nan=False)
+    text = json.dumps(_as_json(result.summary), ensure_ascii=False, indent=2)
     path.write_text(printable(text) + "\n", "utf-8", newline="\n")
+
+
+def _as_json(value: Any) -> Any:
+    """A plug-in's values may be NumPy's, or NaN, which JSON does not have."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _as_json(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_json(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -3,6 +3,7 @@ import json
 import sqlite3
 from contextlib import closing, contextmanager
 
+import numpy as np
 import openpyxl
 import pyogrio
 import pytest
@@ -161,6 +162,13 @@ def test_a_file_name_that_is_not_unicode_does_not_stop_the_outputs(tmp_path):
     write_outputs(other_study(notes=Notes(inputs=[InputFile("homes", name, "0", "")])), tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_text("utf-8"))
     assert summary["inputs"][0]["file"].endswith(".csv")
+
+
+def test_numpy_values_and_nan_become_plain_json(tmp_path):
+    values = {"count": np.int64(3), "each": [{"km": np.array([1.5, np.nan])}]}
+    write_outputs(other_study(values=values), tmp_path)
+    summary = json.loads((tmp_path / "summary.json").read_text("utf-8"))
+    assert (summary["count"], summary["each"]) == (3, [{"km": [1.5, None]}])
 
 
 def test_a_table_is_written_nowhere_but_in_the_folder(tmp_path):
