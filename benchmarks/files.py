@@ -1,0 +1,51 @@
+"""Times routing over the Kanto roads, and writing the GeoPackage and the workbook."""
+
+import statistics
+import timeit
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from measure import EXAMPLES, scratch, show
+
+import mapper
+from mapper.api import open_workspace
+from mapper.export.geopackage.writer import write_geopackage
+from mapper.export.workbook.writer import write_workbook
+from mapper.ground.sites import Place
+from mapper.study.settings import CostSettings
+from mapper.study.travel import Router
+
+PLACES = 20_000
+
+
+def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    return statistics.median(timeit.repeat(work, number=1, repeat=repeats))
+
+
+def routing() -> None:
+    workspace = open_workspace(EXAMPLES / "saitama-census.toml")
+    roads, homes = workspace.data("roads"), workspace.data("households")
+    build = partial(Router, roads, CostSettings())
+    show("Road network, building", seconds(build, 3), "s", at_most=0.5)
+    depot = Place(lon=139.609, lat=35.861)
+    near = np.sort(np.argsort(np.hypot(homes.lon - depot.lon, homes.lat - depot.lat))[:PLACES])
+    route = partial(build().trips, [depot], homes.lon[near], homes.lat[near])
+    show(f"Trips from a depot to {PLACES:,} places", 1000 * seconds(route, 31), "ms", at_most=30)
+
+
+def writing(example: str) -> None:
+    result = mapper.run(EXAMPLES / f"{example}.toml")
+    with scratch() as folder:
+        for name, write in (
+            ("study.gpkg", partial(write_geopackage, result)),
+            ("cost.xlsx", partial(write_workbook, result, result.dishes)),
+        ):
+            show(f"{example}, {name}, time", seconds(partial(write, folder / name)), "s")
+            show(f"{example}, {name}, size", (folder / name).stat().st_size / 1e6, "MB")
+
+
+if __name__ == "__main__":
+    routing()
+    writing("saitama-census")
+    writing("saitama-worst-case")
