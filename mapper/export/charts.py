@@ -19,6 +19,7 @@ _FONT, _TITLE_FONT, _LINE = 13, 15, 17
 _FONTS = "'Segoe UI', Arial, 'Hiragino Sans', 'Yu Gothic UI', 'Noto Sans CJK JP', sans-serif"
 _INK, _SOFT_INK, _GRID = "#1c2530", "#55606c", "#e1e5ea"
 _MOST_TICKS = 6
+_FEW_MARKERS = 15
 _MYRIADS = {
     "en": ((1e12, " tn"), (1e9, " bn"), (1e6, " M")),
     "ja": ((1e12, "兆"), (1e8, "億"), (1e4, "万")),
@@ -141,6 +142,8 @@ class _Canvas:
 def _draw_lines(canvas: _Canvas, chart: LineChart) -> None:
     language = canvas.language
     named = {getattr(each.label, language): each for each in chart.series if each.label.en}
+    if list(named) == [getattr(chart.y_label, language)]:
+        named = {}
     for (x, y), each in zip(canvas.legend(named), named.values(), strict=True):
         ends = [(x, y), (x + 24, y)] if each.line or each.filled else []
         _draw_series(canvas, each, [ends], [(x + 12, y)], y + 6)
@@ -161,7 +164,7 @@ def _draw_lines(canvas: _Canvas, chart: LineChart) -> None:
         canvas.rule(left, y, right, y)
         canvas.text(left - 8, y + 4.5, words, "end", fill=_SOFT_INK)
     canvas.x_axis(x_axis, left, right, foot, getattr(chart.x_label, language))
-    for each in sorted(chart.series, key=lambda each: not each.filled):
+    for each in sorted(chart.series, key=_stacking):
         pairs = groupby(zip(each.x, each.y, strict=True), lambda xy: math.isfinite(xy[0] + xy[1]))
         runs = [
             [(x_axis.at(x, left, right), y_axis.at(y, foot, top)) for x, y in run]
@@ -169,6 +172,11 @@ def _draw_lines(canvas: _Canvas, chart: LineChart) -> None:
             if finite
         ]
         _draw_series(canvas, each, runs, [point for run in runs for point in run], foot)
+
+
+def _stacking(series: Series) -> tuple[bool, bool, int]:
+    """Shading at the bottom, then lines, and on top the markers that are fewest."""
+    return not series.filled, not series.line, -sum(map(math.isfinite, series.y))
 
 
 def _draw_series(
@@ -195,7 +203,7 @@ def _draw_series(
                 stroke_linecap="round",
                 stroke_dasharray="6 5" if series.dashed else "none",
             )
-    radius = 3.2 if series.line else 4.8
+    radius = 3.2 if series.line or len(marks) > _FEW_MARKERS else 4.8
     for x, y in marks if series.markers else ():
         canvas.add("circle", cx=x, cy=y, r=radius, fill=series.colour, stroke="#fff")
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageColor
 from rasterio.crs import CRS
+from rasterio.transform import xy
 from rasterio.warp import reproject, transform_bounds
 
 from mapper.drawing import Raster
@@ -52,12 +53,11 @@ def _classified(raster: Raster) -> tuple[Indices, Indices]:
 def _in_mercator(raster: Raster, indices: Indices) -> tuple[Indices, MercatorGrid]:
     rows, columns = indices.shape
     affine, crs = raster.transform, CRS.from_user_input(raster.crs)
-    upright = affine.is_rectilinear and affine.a > 0 > affine.e
+    upright = affine.b == affine.d == 0 and affine.a > 0 > affine.e
     if upright and crs == MERCATOR and max(rows, columns) <= _MOST_SIDE_PIXELS:
         return indices, MercatorGrid(affine, rows, columns)
-    corners = [affine * (column, row) for column in (0, columns) for row in (0, rows)]
-    box = *np.min(corners, axis=0), *np.max(corners, axis=0)
-    west, south, east, north = transform_bounds(crs, LONLAT, *box)
+    x, y = xy(affine, [0, 0, rows, rows], [0, columns, 0, columns], offset="ul")
+    west, south, east, north = transform_bounds(crs, LONLAT, min(x), min(y), max(x), max(y))
     bounds = Bounds(west, max(south, -_MERCATOR_LIMIT_DEG), east, min(north, _MERCATOR_LIMIT_DEG))
     side = np.clip(_PIXELS_PER_CELL * max(rows, columns), _FEWEST_SIDE_PIXELS, _MOST_SIDE_PIXELS)
     grid = MercatorGrid.covering(bounds, int(side))

@@ -1,8 +1,8 @@
 """A Result's drawings, in the form that overlays.js draws."""
 
 import math
+import re
 from collections.abc import Iterable
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from mapper.arrays import Ints
-from mapper.drawing import Category, Drawing, Features, Level, Raster
+from mapper.drawing import GREY, Category, Drawing, Features, Level, Raster, Style
 from mapper.export.page.images import raster_image
 from mapper.export.page.packing import DEGREE_STEP, packed
 from mapper.geodesy import LONLAT
@@ -46,7 +46,7 @@ def _raster(raster: Raster) -> dict[str, Any] | None:
         "bounds": list(bounds),
         "smooth": raster.smooth,
         "opacity": _plain(raster.opacity),
-        "categories": _categories(raster.categories),
+        "categories": [_category(each) for each in raster.categories],
     }
 
 
@@ -60,9 +60,8 @@ def _features(drawing: Features) -> dict[str, Any] | None:
         return None
     shapes = shapes[drawn]
     attributes = drawing.frame.drop(columns=drawing.frame.geometry.name)[drawn]
-    style = {key: _plain(value) for key, value in vars(drawing.style).items()}
     return {
-        "style": style | {"categories": _categories(drawing.style.categories)},
+        "style": _style(drawing.style),
         "count": len(shapes),
         "columns": [
             [str(name), [_plain(value) for value in column.tolist()]]
@@ -74,14 +73,28 @@ def _features(drawing: Features) -> dict[str, Any] | None:
     }
 
 
-def _categories(categories: Iterable[Category]) -> list[dict[str, Any]]:
-    """JSON has no infinity, which is a natural start for the first range."""
-    return [
-        asdict(each) | {"value": _plain(np.nan_to_num(each.value))}
-        if isinstance(each.value, float)
-        else asdict(each) | {"value": _plain(each.value)}
-        for each in categories
-    ]
+def _style(style: Style) -> dict[str, Any]:
+    return {
+        **{key: _plain(value) for key, value in vars(style).items()},
+        "colour": _colour(style.colour),
+        "fill": style.fill and _colour(style.fill),
+        "categories": [_category(each) for each in style.categories],
+    }
+
+
+def _category(category: Category) -> dict[str, Any]:
+    value = category.value
+    return {
+        # JSON has no infinity, which is a natural start for the first range.
+        "value": value if isinstance(value, str) else float(np.nan_to_num(value)),
+        "colour": _colour(category.colour),
+        "label": vars(category.label),
+    }
+
+
+def _colour(colour: str) -> str:
+    """A browser would take url(...) as a colour, and ask for it."""
+    return colour if re.fullmatch(r"#?\w+", colour) else GREY
 
 
 def _plain(value: Any) -> str | float | None:

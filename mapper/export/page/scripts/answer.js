@@ -75,7 +75,12 @@ function whatIf(study, state, ranged) {
     }
   }
   if (!ranged && state.model === null) {
-    words.push(say("Run the study with these values to get a range.", "幅を求めるには、この値で再実行してください。"));
+    words.push(
+      say(
+        "Run the study with these values to get a range.",
+        "幅を求めるには、この値で再実行してください。",
+      ),
+    );
   }
   return words;
 }

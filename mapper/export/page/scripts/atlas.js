@@ -69,7 +69,11 @@ class Atlas {
     const bases = BASE_MAPS.map(({ title, path }) =>
       option({ type: "radio", name: "base-map" }, title, !path, () => this.showBaseMap(path)),
     );
-    const heading = element("h3", {}, say("Base map (needs a network)", "背景地図（要ネット接続）"));
+    const heading = element(
+      "h3",
+      {},
+      say("Base map (needs a network)", "背景地図（要ネット接続）"),
+    );
     find("#layers div").append(...toggles.reverse(), heading, ...bases);
   }
 

@@ -61,7 +61,10 @@ function shade(areas, mixed) {
   const fill_opacity = mixed ? 0.17 : 0.38;
   areas.style = { ...style, by: null, categories: [], colour: style.fill, fill_opacity };
   areas.title = mixed
-    ? { en: `${title.en} (darker where more models fail)`, ja: `${title.ja}（濃いほど多くの機種で障害）` }
+    ? {
+        en: `${title.en} (darker where more models fail)`,
+        ja: `${title.ja}（濃いほど多くの機種で障害）`,
+      }
     : title;
 }
 
@@ -69,5 +72,7 @@ function shade(areas, mixed) {
 function modelsInUse(study, shares) {
   const fails = (model) => study.withMargin.perShare.own.some((row) => row[model] > 0);
   const listed = (model) => !study.knownDishes || fails(model);
-  return study.models.map((_, model) => model).filter((model) => shares[model] > 0 && listed(model));
+  return study.models
+    .map((_, model) => model)
+    .filter((model) => shares[model] > 0 && listed(model));
 }

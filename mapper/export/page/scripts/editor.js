@@ -37,7 +37,9 @@ class Editor {
       return input && new Field(input, stated);
     };
     this.study = study;
-    this.prices = new Map(Object.entries(study.stated.prices).map(([k, yen]) => [k, field(k, yen)]));
+    this.prices = new Map(
+      Object.entries(study.stated.prices).map(([k, yen]) => [k, field(k, yen)]),
+    );
     this.shareOf = study.stated.shares.map((share, model) => field(`share.${model}`, 100 * share));
     this.shares = this.shareOf.filter(Boolean);
     this.fields = [...this.prices.values(), ...this.shares];

@@ -48,7 +48,14 @@ class Labels {
     this.ruler.font = font;
     const half = L.point(this.ruler.measureText(words).width / 2 + 3, LABEL_HEIGHT_PX / 2 + 2);
     const [x, y] = [half.x + radius + 1, half.y + radius + 1];
-    const shifts = radius ? [[x, 0], [-x, 0], [0, -y], [0, y]] : [[0, 0]];
+    const shifts = radius
+      ? [
+          [x, 0],
+          [-x, 0],
+          [0, -y],
+          [0, y],
+        ]
+      : [[0, 0]];
     const box = shifts
       .map((shift) => L.bounds(spot.add(shift).subtract(half), spot.add(shift).add(half)))
       .find((each) => this.view.contains(each) && !this.taken.some((old) => old.overlaps(each)));

@@ -16,7 +16,8 @@ class Municipalities {
 
   newRow({ code, name, prefecture }, index) {
     const row = labelledRow(element("button", { type: "button" }, name));
-    if (prefecture !== name) row.cells[0].append(" ", element("span", { class: "note" }, prefecture));
+    if (prefecture !== name)
+      row.cells[0].append(" ", element("span", { class: "note" }, prefecture));
     // Kanji do not sort by their readings. The codes give the customary order.
     row.cells[0].dataset.order = row.dataset.code = code;
     row.addEventListener("click", () => this.zoomTo(index));
@@ -27,7 +28,10 @@ class Municipalities {
     const column = (key) => bill.zones.map((zone) => zone[key]);
     const households = this.zones.map((zone) => zone.households);
     const counts = [households, ...["dishes", "unfixable", "costYen"].map(column)].map(apportion);
-    const cells = (whole, crewDays) => [...whole.map((n) => numberCell(n)), numberCell(crewDays, 1)];
+    const cells = (whole, crewDays) => [
+      ...whole.map((n) => numberCell(n)),
+      numberCell(crewDays, 1),
+    ];
     this.dishes = counts[1];
     this.rows.forEach((row, zone) => {
       const whole = counts.map((values) => values[zone]);

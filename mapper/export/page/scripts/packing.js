@@ -12,7 +12,8 @@ async function unpack({ step, width, base64 }) {
   const missing = -(2 ** (8 * width - 1));
   let whole = 0;
   for (let i = 0; i < values.length; i++) {
-    for (let byte = 0; byte < width; byte++) whole += planes[byte * values.length + i] << (8 * byte);
+    for (let byte = 0; byte < width; byte++)
+      whole += planes[byte * values.length + i] << (8 * byte);
     whole = (whole << spareBits) >> spareBits;
     values[i] = whole === missing ? NaN : whole * step;
   }

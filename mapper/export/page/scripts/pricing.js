@@ -28,7 +28,9 @@ function priceStudy(study, { model, rainMargin, prices, shares }) {
   const weights = model === null ? shares : shares.map((_, index) => Number(index === model));
   const total = emptyBill();
   const zones = study.zones.map(emptyBill);
-  const remedies = new Map([...study.replacements, study.unfixable, study.csModel].map((r) => [r, 0]));
+  const remedies = new Map(
+    [...study.replacements, study.unfixable, study.csModel].map((r) => [r, 0]),
+  );
 
   tally.zone.forEach((zone, row) => {
     const bsRemedy = cheapestRemedy(study, tally.passing[row], prices);
@@ -61,6 +63,6 @@ function apportion(values) {
   const whole = values.map(Math.floor);
   const order = values.map((_, index) => index);
   order.sort((a, b) => whole[a] - values[a] - (whole[b] - values[b]));
-  for (const index of order.slice(0, Math.round(sum(values)) - sum(whole))) whole[index]++;
+  for (const index of order.slice(0, roundEven(sum(values)) - sum(whole))) whole[index]++;
   return whole;
 }

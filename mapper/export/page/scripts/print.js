@@ -2,15 +2,31 @@
 
 const SHEET_HEIGHT_PX = (274 / 25.4) * 96;
 // Tried in turn: the scale of the text, and the rows kept in each table. Warnings are never cut.
+// Smaller text could not be read, so what fits none of them runs on to more sheets.
 const PRINT_FITS = [
-  [0.85, 30], [0.8, 16], [0.75, 12], [0.7, 12], [0.7, 8], [0.65, 8],
-  [0.6, 8], [0.6, 5], [0.5, 5], [0.4, 5], [0.3, 5],
+  [0.85, 30],
+  [0.8, 16],
+  [0.75, 12],
+  [0.7, 12],
+  [0.7, 8],
+  [0.65, 8],
+  [0.6, 8],
+  [0.55, 5],
+  [0.5, 5],
 ];
+const OVERFLOWING_FIT = [0.7, 30];
 
 function enablePrinting(atlas) {
   const { map } = atlas;
   const sheet = find("#sheet");
   let before = null;
+
+  function fitsAt([scale, rows]) {
+    sheet.style.zoom = scale;
+    shortenTables(rows);
+    const across = sheet.scrollWidth <= sheet.clientWidth + 1;
+    return across && document.body.offsetHeight <= SHEET_HEIGHT_PX;
+  }
 
   addEventListener("beforeprint", () => {
     if (before) return;
@@ -20,12 +36,7 @@ function enablePrinting(atlas) {
     const focus = atlas.focus();
     const fitted = view.contains(focus) && map.getBoundsZoom(focus) - map.getZoom() < 0.5;
     document.documentElement.classList.add("print");
-    for (const [scale, rows] of PRINT_FITS) {
-      sheet.style.zoom = scale;
-      shortenTables(rows);
-      const fitsAcross = sheet.scrollWidth <= sheet.clientWidth + 1;
-      if (fitsAcross && document.body.offsetHeight <= SHEET_HEIGHT_PX) break;
-    }
+    if (!PRINT_FITS.some(fitsAt)) fitsAt(OVERFLOWING_FIT);
     atlas.fit(fitted ? focus : view);
   });
 

@@ -45,9 +45,12 @@ class Probe {
       }
       total += each;
     });
-    let [en, ja] = households.estimated ? ["Households (est.)", "推計世帯数"] : ["Households", "世帯数"];
+    let [en, ja] = households.estimated
+      ? ["Households (est.)", "推計世帯数"]
+      : ["Households", "世帯数"];
     if (knownDishes) [en, ja] = ["Listed dishes", "一覧のアンテナ数"];
-    if (extent) return labelledRow(say(`${en} ${extent[0]}`, `${ja}（${extent[1]}）`), numberCell(total));
+    if (extent)
+      return labelledRow(say(`${en} ${extent[0]}`, `${ja}（${extent[1]}）`), numberCell(total));
     return labelledRow(say(en, ja), element("td", {}, say("none in the data", "データ上なし")));
   }
 
@@ -70,14 +73,19 @@ class Probe {
   async margins(position, rainMargin, models) {
     const pixels = await this.pixelsAt(position);
     if (!pixels.length) {
-      const words = say("Beyond every ring: no dish fails here.", "すべての離隔円の外側で、影響はありません。");
+      const words = say(
+        "Beyond every ring: no dish fails here.",
+        "すべての離隔円の外側で、影響はありません。",
+      );
       return [element("p", {}, words)];
     }
     const rows = [];
     for (const model of models) {
       let marginDb = Infinity;
       for (const { grid, index, leastDb } of pixels) {
-        const excessDb = grid.excessDb[model] ? await this.valueOf(grid.excessDb[model], index) : NaN;
+        const excessDb = grid.excessDb[model]
+          ? await this.valueOf(grid.excessDb[model], index)
+          : NaN;
         if (leastDb + excessDb < marginDb) marginDb = leastDb + excessDb;
       }
       if (!rainMargin) marginDb += this.study.rainMarginDb[model];

@@ -22,21 +22,37 @@ const sayText = (text) => say(text.en, text.ja);
 
 const numberFormats = [0, 1].map(
   (places) =>
-    new Intl.NumberFormat("en-US", { minimumFractionDigits: places, maximumFractionDigits: places }),
+    new Intl.NumberFormat("en-US", {
+      minimumFractionDigits: places,
+      maximumFractionDigits: places,
+    }),
 );
 
+// Halves go to the even number, as in Python, so that the page agrees with the other outputs.
+function roundEven(value) {
+  return value % 1 === 0.5 ? 2 * Math.round(value / 2) : Math.round(value);
+}
+
 function digits(value, decimals = 0) {
-  return numberFormats[decimals].format(value).replace("-", "−");
+  return numberFormats[decimals].format(decimals ? value : roundEven(value)).replace("-", "−");
 }
 
 const LARGE_UNITS = {
-  en: [[1e12, " trillion"], [1e9, " billion"], [1e6, " million"]],
-  ja: [[1e12, "兆"], [1e8, "億"], [1e4, "万"]],
+  en: [
+    [1e12, " trillion"],
+    [1e9, " billion"],
+    [1e6, " million"],
+  ],
+  ja: [
+    [1e12, "兆"],
+    [1e8, "億"],
+    [1e4, "万"],
+  ],
 };
 
 // Three significant figures, which is more than an estimate can claim.
 function rough(value, tongue) {
-  const rounded = Number(Math.round(value).toPrecision(3));
+  const rounded = value < 1000 ? roundEven(value) : Number(value.toPrecision(3));
   const [size, unit] = LARGE_UNITS[tongue].find(([least]) => rounded >= least) ?? [1, ""];
   return (rounded / size).toLocaleString("en-US") + unit;
 }

@@ -1,0 +1,296 @@
+"""The dish study's controls, against the engine's own sums."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+
+import mapper
+from layers.households import HouseholdsLayer
+from mapper.geodesy import destinations
+from mapper.radio.look_angles import look_angles
+from mapper.study.pricing import chosen_remedy, price
+from tests.export.page.reader import number
+from tests.support import SAITAMA, scenario, write_mesh_table
+
+LON, LAT = SAITAMA["lon"], SAITAMA["lat"]
+WEST, EAST = "西町", "</script><img src=x onerror=alert(1)>{{7*7}}`${x}`"
+WEAK = {"eirp_dbw": 54}  # model E out to 10 km, inside the made-up census
+NO_CHANNEL_MHZ = 9100
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("towns")
+    write_mesh_table(folder / "mesh.csv", 26, lambda lon, lat: 700 if lon > LON + 0.01 else 300)
+    towns = [
+        {
+            "type": "Feature",
+            "properties": {"N03_001": "埼玉県", "N03_003": "", "N03_004": name, "N03_007": code},
+            "geometry": shapely.box(west, LAT - 0.2, west + 0.2, LAT + 0.2).__geo_interface__,
+        }
+        for name, code, west in ((WEST, "01101", LON - 0.2), (EAST, "01102", LON))
+    ]
+    text = json.dumps({"type": "FeatureCollection", "features": towns})
+    (folder / "towns.geojson").write_text(text)
+    return folder
+
+
+def run(folder, radar=WEAK):
+    files = {"households": {"path": "mesh.csv"}, "boundaries": {"path": "towns.geojson"}}
+    return mapper.run(scenario(folder, radar, uncertainty={"draws": 200}, **files))
+
+
+@pytest.fixture(scope="module")
+def study(folder):
+    return run(folder, WEAK | {"name": EAST})
+
+
+def bill(reader):
+    pairs = reader.page.locator("#bill tr").evaluate_all(
+        "rows => rows.map(row => [row.dataset.key, row.cells[1].textContent])"
+    )
+    return {key: number(value) for key, value in pairs}
+
+
+def totals(reader):
+    shown = bill(reader)
+    return shown["dishes"], shown["cost"]
+
+
+def stated_totals(summary):
+    return summary["dishes_to_replace"]["central"], summary["cost_yen"]["central"]
+
+
+def choose(reader, label):
+    reader.page.get_by_role("radio", name=label, exact=True).check()
+
+
+def fill(reader, values):
+    for name, value in values.items():
+        reader.page.fill(f'[name="{name}"]', str(value))
+
+
+def margins_db(reader):
+    rows = reader.rows(".margins tr")
+    return {row[0].split()[-1]: number(row[1]) for row in rows if row[2] != "not hit"}
+
+
+def test_it_opens_on_the_totals_of_the_other_outputs(show, study):
+    reader, summary = show(study), study.summary
+    assert totals(reader) == stated_totals(summary)
+    assert bill(reader)["tax"] == summary["tax_yen"]
+    assert bill(reader)["crew"] == summary["crew_days"]
+    dishes = vars(study.dishes.with_margin.estimates.dishes)
+    shown = [reader.text("#dishes .value"), *reader.text("#dishes .range").split(" to ")]
+    expected = [float(f"{dishes[level]:.3g}") for level in ("central", "low", "high")]
+    assert [number(each) for each in shown] == expected
+    assert "867,000" in reader.text("#report")
+    assert "Not like for like" in reader.text("#report")
+    assert "not a survey" in reader.text("#range-note")
+    assert reader.text("#estimated") == ""
+    assert all(warning in reader.text("#warnings") for warning in summary["warnings"])
+
+    written = next(table for table in study.tables if table.name == "municipalities").records()
+    keys = "households_in_reach", "dishes_to_replace", "dishes_unfixable", "cost_yen", "crew_days"
+    rows = reader.rows("#municipalities tbody tr")
+    assert {row[0]: [number(cell) for cell in row[1:]] for row in rows} == {
+        f"{row['name']} 埼玉県": [row[key] for key in keys] for row in written
+    }
+    assert EAST in reader.text("h1")
+    assert reader.page.locator("img[onerror]").count() == 0
+
+    reader.page.click("#language")
+    assert reader.text("#report .value") == "86.7万台"
+    assert reader.text("#cost .value") == f"{summary['cost_yen']['central'] / 1e8:.3g}億円"
+
+
+def test_the_switches_move_numbers_rings_and_shading_together(show, study):
+    reader, summary = show(study), study.summary
+    assert reader.shapes("rings").count() == 5
+    choose(reader, "None (clear sky)")
+    assert totals(reader) == stated_totals(summary["without_rain_margin"])
+    high = study.dishes.no_margin.estimates.dishes.high
+    assert number(reader.text("#dishes .range").split(" to ")[1]) == float(f"{high:.3g}")
+
+    for model, rain, case, ring in (
+        ("E", "Kept (rain)", summary, "with_margin_m"),
+        ("E", "None (clear sky)", summary["without_rain_margin"], "no_margin_m"),
+        ("C", "Kept (rain)", summary, "with_margin_m"),
+    ):
+        choose(reader, model)
+        choose(reader, rain)
+        values = case["models"][model]
+        expected = values["dishes_if_all_this_model"], values["cost_yen_if_all_this_model"]
+        assert totals(reader) == expected
+        assert number(reader.rows("#municipalities tfoot tr")[0][2]) == expected[0]
+        assert number(reader.text("#cost .note").split()[0]) == pytest.approx(
+            1.1 * expected[1] / (1e9 if "billion" in reader.text("#cost .note") else 1e6), rel=0.005
+        )
+        assert "No range" in reader.text("#cost .range")
+        assert f"model {model}" in reader.text("#what-if")
+        assert "does not follow" in reader.text(".chart")
+
+        reader.page.click("#fit")
+        metres_per_px = reader.page.evaluate(
+            "leafletMap.getCenter().distanceTo(leafletMap.containerPointToLatLng("
+            "leafletMap.getSize().divideBy(2).add([200, 0]))) / 200"
+        )
+        for drawing in ("rings", "affected_areas"):
+            width_px = reader.shapes(drawing).evaluate("path => path.getBBox().width")
+            radius_m = summary["radars"][0]["rings"][model][ring]
+            assert width_px * metres_per_px / 2 == pytest.approx(radius_m, rel=0.02)
+
+
+def test_edits_are_priced_as_the_engine_prices_them(show, study):
+    reader, figures = show(study), study.dishes
+    hardware = {"A": 30_000, "D": 25_000, "P2": 9_000, "P3": 8_000, "unfixable": 150_000}
+    other = {"labour_yen": 21_000, "shared_extra_yen": 55_000, "travel_yen_per_hour": 7_500.5}
+    fill(reader, {f"hardware_yen.{name}": f"{yen:,}" for name, yen in hardware.items()} | other)
+    fill(reader, {"labour_yen": "２１，０００", "share.0": 5, "share.4": 25, "share.5": 10})
+    shares = np.array([0.05, 0.2, 0.2, 0.2, 0.25, 0.1, 0, 0, 1])
+    rates = replace(
+        figures.rates, hardware_yen=figures.rates.hardware_yen | hardware, shares=shares, **other
+    )
+    tally = figures.with_margin.tally
+    remedy = chosen_remedy(tally.passing, rates)
+    assert (remedy != chosen_remedy(tally.passing, figures.rates)).any()
+
+    rows, shown = price(tally, rates), bill(reader)
+    assert totals(reader) == (round(rows.dishes.sum()), round(rows.cost_yen.sum()))
+    assert shown["hardware"] == round(rows.hardware_yen.sum())
+    assert shown["remedy.P3"] == round(rows.dishes[remedy == 3].sum())
+    assert "No range" in reader.text("#cost .range")
+    assert reader.text("#range-note") == ""
+    assert reader.shapes("rings").count() == 6
+
+    choose(reader, "B")
+    only_b = price(tally, replace(rates, shares=np.eye(9)[1])).sum()
+    assert totals(reader) == (round(float(only_b.dishes)), round(float(only_b.cost_yen)))
+
+    choose(reader, "Market mix")
+    reader.page.click("#restore")
+    assert totals(reader) == stated_totals(study.summary)
+    assert " to " in reader.text("#cost .range")
+
+
+def test_invalid_edits_are_named_and_never_priced(show, study):
+    reader = show(study)
+    for name, typed, words in (
+        ("labour_yen", "-5", "enter a number"),
+        ("labour_yen", "", "enter a number"),
+        ("labour_yen", "1,5", "enter a number"),
+        ("hardware_yen.P2", "100001", "Dish P2"),
+        ("share.0", "120", "add up to 200 %"),
+    ):
+        reader.page.click("#restore")
+        assert reader.text("#invalid") == ""
+        fill(reader, {name: typed})
+        assert words in reader.text("#invalid")
+        assert "invalid" in reader.text("#stale")
+        assert totals(reader) == stated_totals(study.summary)
+    reader.page.click("#rescale")
+    assert reader.text("#invalid") == ""
+    assert [reader.page.input_value(f'[name="share.{n}"]') for n in (0, 1)] == ["60", "10"]
+    assert totals(reader)[0] < stated_totals(study.summary)[0]
+
+
+def test_a_click_gives_households_elevation_and_margin(show, study):
+    reader, rings = show(study), study.summary["radars"][0]["rings"]
+    for azimuth_deg, distance_m, households in ((80, 6000, 700), (250, 150, 300)):
+        lon, lat = map(float, destinations(LON, LAT, azimuth_deg, distance_m))
+        reader.click_map(lon, lat, zoom=18)
+        place = [number(row[1]) for row in reader.rows(".place tr")]
+        aim = look_angles(lon, lat)
+        assert place == pytest.approx([households, aim.elevation_deg, aim.azimuth_deg], abs=0.051)
+        # In free space the margin grows by 20 dB a decade from 0 on the ring.
+        expected = {m: 20 * np.log10(distance_m / rings[m]["with_margin_m"]) for m in "ABCDE"}
+        assert margins_db(reader) == pytest.approx(expected, abs=0.4)
+
+    kept = margins_db(reader)["E"]
+    choose(reader, "None (clear sky)")
+    reader.page.wait_for_selector(".leaflet-popup:only-child :text('No rain margin')")
+    assert margins_db(reader)["E"] == pytest.approx(kept + 12.2, abs=0.11)
+    reader.click_map(LON + 0.5, LAT)
+    assert "Beyond every ring" in reader.text(".leaflet-popup")
+    assert "none in the data" in reader.text(".leaflet-popup")
+
+
+def test_the_table_and_the_map_point_at_each_other(show, study):
+    reader = show(study)
+    reader.click_map(LON + 0.05, LAT)
+    assert reader.text("tr.selected button") == reader.text(".leaflet-popup h3") == EAST
+    reader.page.get_by_role("button", name=WEST).click()
+    assert reader.text("tr.selected button") == WEST
+    assert reader.page.evaluate("leafletMap.getCenter().lng") == pytest.approx(LON - 0.1, abs=0.002)
+
+    assert reader.text("#municipalities tbody button").split("\n") == [EAST, WEST]
+    reader.page.click("#municipalities th[aria-sort] button")
+    assert reader.text("#municipalities tbody button").split("\n") == [WEST, EAST]
+
+    reader.toggle("[name=municipalities]")
+    before = reader.shapes("municipalities").first.get_attribute("fill")
+    choose(reader, "P1")
+    assert reader.shapes("municipalities").first.get_attribute("fill") != before
+
+
+def test_it_fits_a_phone_and_one_sheet(show, study):
+    reader = show(study, locale="ja-JP", size=(360, 740))
+    assert reader.page.evaluate("document.documentElement.scrollWidth") == 360
+    fill(reader, {"labour_yen": 20_000})
+    assert reader.printed_sheets() == [(210, 297)]
+    reader.page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert "18,000 → 20,000" in reader.text("#edits")
+
+
+def test_a_network_takes_the_least_margin_and_counts_cs_dishes(show, folder):
+    east = {"name": "East", "lon": LON + 0.05, **WEAK}
+    network = run(folder, [WEAK, east, {"name": "CS", "frequency_mhz": 9750, "lat": LAT + 0.05}])
+    reader, summary = show(network), network.summary
+    assert totals(reader) == stated_totals(summary)
+    assert bill(reader)["remedy.CS"] == summary["dishes_by_remedy"]["CS"] > 0
+    for radar, side_deg in zip(summary["radars"], (270, 90), strict=False):
+        reader.click_map(*map(float, destinations(radar["lon"], radar["lat"], side_deg, 2000)))
+        expected = 20 * np.log10(2000 / radar["rings"]["E"]["with_margin_m"])
+        assert margins_db(reader)["E"] == pytest.approx(expected, abs=0.4)
+    choose(reader, "E")
+    assert "CS dishes are left out" in reader.text("#what-if")
+
+
+@pytest.mark.parametrize(("frequency_mhz", "rings"), [(9750, 1), (NO_CHANNEL_MHZ, 0)])
+def test_a_radar_that_spares_bs_on_the_built_in_estimate(show, frequency_mhz, rings):
+    result = mapper.run(scenario(radar={"frequency_mhz": frequency_mhz}))
+    reader = show(result)
+    assert totals(reader) == stated_totals(result.summary)
+    assert reader.shapes("rings").count() == rings
+    assert result.dishes.channels[0].en in reader.text("#answer")
+    assert "built-in estimate" in reader.text("#estimated")
+    reader.click_map(LON + 0.002, LAT)
+    assert list(margins_db(reader)) == ["CS"] * rings
+    choose(reader, "E")
+    assert totals(reader) == (0, 0)
+
+
+def test_known_dishes_have_prices_but_no_shares(show, folder, monkeypatch):
+    load = HouseholdsLayer.load
+
+    def as_listed_dishes(*arguments):
+        cells = load(*arguments)
+        models, zero = np.resize(["A", "E"], len(cells.count)), 0 * cells.count
+        return replace(cells, dish_model=models, count=zero + 1, width_deg=zero, height_deg=zero)
+
+    monkeypatch.setattr(HouseholdsLayer, "load", as_listed_dishes)
+    result = run(folder)
+    reader, summary = show(result), result.summary
+    assert reader.page.locator("#prices .shares").count() == 0
+    dishes, cost_yen = stated_totals(summary)
+    assert totals(reader) == (dishes, cost_yen)
+    fill(reader, {"labour_yen": 19_000})
+    assert totals(reader)[1] == pytest.approx(cost_yen + 1000 * dishes, abs=501)
+    choose(reader, "C")
+    assert totals(reader)[0] == summary["models"]["C"]["dishes_if_all_this_model"] > 0
+    cells = result.dishes.households
+    reader.click_map(cells.lon[0], cells.lat[0])
+    assert reader.rows(".place tr")[0] == ["Listed dishes within 250 m", "1"]
