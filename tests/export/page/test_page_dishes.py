@@ -167,6 +167,7 @@ def test_edits_are_priced_as_the_engine_prices_them(show, study):
     assert reader.shapes("rings").count() == 6
 
     choose(reader, "B")
+    reader.page.keyboard.press("Enter")
     only_b = price(tally, replace(rates, shares=np.eye(9)[1])).sum()
     assert totals(reader) == (round(float(only_b.dishes)), round(float(only_b.cost_yen)))
 

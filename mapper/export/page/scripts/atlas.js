@@ -15,8 +15,13 @@ class Atlas {
   static async open(map, data) {
     const home = leafletBounds(data.bounds);
     // Leaflet rounds corners to whole pixels, which makes a ring look hand-drawn.
-    map.latLngToLayerPoint = (position) =>
-      map.project(position).subtract(map.getPixelOrigin()).multiplyBy(8).round().divideBy(8);
+    map.latLngToLayerPoint = (position) => {
+      const point = map.project(position);
+      const origin = map.getPixelOrigin();
+      point.x = Math.round(8 * (point.x - origin.x)) / 8;
+      point.y = Math.round(8 * (point.y - origin.y)) / 8;
+      return point;
+    };
     map.fitBounds(home, { animate: false, maxZoom: 18 }).setMinZoom(2).setMaxZoom(18);
     const loading = data.overlays.map((spec, position) => Overlay.load(map, spec, position));
     return new Atlas(map, home, await Promise.all(loading), data.tileServer);

@@ -52,6 +52,8 @@ function startDishStudy(study, atlas) {
   };
 
   switches.addEventListener("change", update);
+  // Enter would reload the page, and lose the edits.
+  switches.addEventListener("submit", (event) => event.preventDefault());
   update();
 }
 
