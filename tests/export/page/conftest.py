@@ -1,3 +1,5 @@
+from functools import cache, partial
+
 import pytest
 
 from benchmarks.chromium import find_chromium, launched
@@ -7,26 +9,25 @@ from tests.support import require
 
 
 @pytest.fixture(scope="module")
-def browser():
-    """Not for the session: playwright keeps an event loop running, which upsets other tests."""
+def reader_in():
+    """One window for each locale, since opening one costs more than most tests.
+
+    Not for the session: playwright keeps an event loop running, which upsets other tests.
+    """
     with launched(require(find_chromium(), "chromium")) as browser:
-        yield browser
+        yield cache(partial(Reader, browser))
 
 
 @pytest.fixture
-def show(browser, tmp_path):
+def show(reader_in, tmp_path):
     """Opens a Result's page. Any error, or any request that the test did not take, fails it."""
     readers = []
 
-    def opened(result, **options):
-        path = tmp_path / f"map{len(readers)}.html"
-        write_page(result, path)
-        readers.append(Reader(browser, path, **options))
+    def opened(result, locale="en-GB", size=(1366, 768)):
+        write_page(result, tmp_path / "map.html")
+        readers.append(reader_in(locale))
+        readers[-1].open(tmp_path / "map.html", size)
         return readers[-1]
 
     yield opened
-    for reader in readers:
-        reader.page.wait_for_timeout(20)
-        reader.page.context.close()
-        assert reader.errors == []
-        assert reader.requests == []
+    assert [problem for reader in readers for problem in reader.leave()] == []

@@ -15,17 +15,30 @@ _SCREEN_POINT = """([lon, lat]) => {
 
 
 class Reader:
-    def __init__(self, browser, path, locale="en-GB", size=(1366, 768)):
-        self.requests, self.errors = [], []
-        viewport = {"width": size[0], "height": size[1]}
-        self.page = page = browser.new_context(locale=locale, viewport=viewport).new_page()
+    def __init__(self, browser, locale):
+        self.requests, self.errors, self._url = [], [], None
+        self.page = page = browser.new_page(locale=locale)
         page.set_default_timeout(20_000)
-        page.context.route(lambda url: url != path.as_uri(), lambda route: route.abort())
-        page.on("request", lambda r: r.url == path.as_uri() or self.requests.append(r.url))
+        page.context.route(lambda url: url != self._url, lambda route: route.abort())
+        page.on("request", lambda r: r.url == self._url or self.requests.append(r.url))
         page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
         page.on("pageerror", lambda error: self.errors.append(error.stack))
-        page.goto(path.as_uri())
-        page.wait_for_selector(READY)
+
+    def open(self, path, size):
+        self._url = path.as_uri()
+        self.page.unroute_all()
+        self.page.set_viewport_size({"width": size[0], "height": size[1]})
+        self.page.goto(self._url)
+        self.page.wait_for_selector(READY)
+
+    def leave(self):
+        """The errors and requests since the page was opened."""
+        self.page.wait_for_timeout(20)
+        self.page.goto("about:blank")
+        found = [*self.errors, *self.requests]
+        self.errors.clear()
+        self.requests.clear()
+        return found
 
     def text(self, selector):
         """Only what can be seen."""

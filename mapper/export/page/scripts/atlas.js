@@ -106,9 +106,9 @@ class Atlas {
     }
     if (!parts.length) return;
     const size = this.map.getSize();
-    const width = Math.min(270, size.x - 70);
+    const width = Math.min(270, size.x - 95);
     const options = { minWidth: width, maxWidth: width, maxHeight: size.y - 110 };
-    this.popup = L.popup({ ...options, autoPanPaddingTopLeft: [5, 48] })
+    this.popup = L.popup({ ...options, autoPanPaddingTopLeft: [48, 48] })
       .setLatLng(position)
       .setContent(element("div", {}, ...parts))
       .openOn(this.map);
