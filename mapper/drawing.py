@@ -1,11 +1,13 @@
 """What to draw, in a form that no exporter owns. Every string is plain text, never markup."""
 
 import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any
 
 from mapper.arrays import Floats
+from mapper.geodesy import LONLAT
 from mapper.text import Text
 
 if TYPE_CHECKING:
@@ -88,3 +90,13 @@ class Raster(_Drawing):
 
 
 Drawing = Features | Raster
+
+
+def typed_frame(rows: Iterable[Sequence[object]], columns: Mapping[str, type]) -> "GeoDataFrame":
+    """Each row ends with its shape, in longitude and latitude. Typed even when empty."""
+    from geopandas import GeoDataFrame
+
+    frame = GeoDataFrame(
+        list(rows), columns=[*columns, "geometry"], geometry="geometry", crs=LONLAT
+    )
+    return frame.astype(dict(columns))

@@ -8,7 +8,7 @@ import shapely
 
 from mapper import drawing
 from mapper.api import StrPath, open_workspace
-from mapper.drawing import Drawing, Features, Level, Style
+from mapper.drawing import Drawing, Features, Level, Style, typed_frame
 from mapper.errors import InputError
 from mapper.formats.tables import TABLE_SUFFIXES, read_records
 from mapper.geodesy import Area, ring
@@ -22,7 +22,6 @@ from mapper.result import Bar, BarChart, Column, Figure, Result, Table
 from mapper.scenario import Scenario
 from mapper.study.caveats import note_caveats, note_placeholders
 from mapper.study.coverage import warn_of_gaps
-from mapper.study.drawings import typed_frame
 from mapper.study.pricing import price
 from mapper.study.separation import widest_ring_m
 from mapper.study.setup import Setup, load_setup, study_area

@@ -9,7 +9,7 @@ import shapely
 from mapper import drawing
 from mapper.api import StrPath
 from mapper.arrays import Floats
-from mapper.drawing import Drawing, Features, Level, Style
+from mapper.drawing import Drawing, Features, Level, Style, typed_frame
 from mapper.errors import InputError
 from mapper.geodesy import area_km2, destinations
 from mapper.ground.sites import Radar, Sector
@@ -19,7 +19,6 @@ from mapper.result import Cell, Column, Figure, LineChart, Result, Series, Snipp
 from mapper.scenario import Scenario
 from mapper.study.assumptions import record_antenna
 from mapper.study.caveats import note_caveats, note_placeholders
-from mapper.study.drawings import typed_frame
 from mapper.study.exposure import Exposure, sector_loss_db
 from mapper.study.fields import affected_area, margin_grids
 from mapper.study.pricing import price

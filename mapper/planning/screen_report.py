@@ -7,13 +7,12 @@ import shapely
 
 from mapper import drawing
 from mapper.arrays import Floats
-from mapper.drawing import Category, Features, Level, Raster, Style
+from mapper.drawing import Category, Features, Level, Raster, Style, typed_frame
 from mapper.geodesy import LONLAT, Bounds
 from mapper.planning.appraisal import APPRAISAL_COLUMNS, PER_HOUSEHOLD, Appraisal
 from mapper.planning.common import COST
 from mapper.planning.region import CandidateGrid
 from mapper.result import Cell, Column, Figure, Result, Table
-from mapper.study.drawings import typed_frame
 from mapper.text import Text
 from mapper.workspace import Workspace
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from mapper import drawing
 from mapper.api import StrPath
-from mapper.drawing import Features, Level, Style
+from mapper.drawing import Features, Level, Style, typed_frame
 from mapper.errors import InputError
 from mapper.geodesy import ring
 from mapper.ground.sites import Radar, changed
@@ -19,7 +19,6 @@ from mapper.result import Cell, Column, Figure, LineChart, Result, Series, Table
 from mapper.scenario import Scenario
 from mapper.study.caveats import note_caveats, note_placeholders
 from mapper.study.coverage import warn_of_gaps
-from mapper.study.drawings import typed_frame
 from mapper.study.exposure import Links
 from mapper.study.receivers import Receivers, services_hit
 from mapper.study.separation import channel_names, frequency_standing, widest_ring_m

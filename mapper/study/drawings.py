@@ -7,7 +7,7 @@ import numpy as np
 from geopandas import GeoDataFrame
 
 from mapper import drawing
-from mapper.drawing import Category, Drawing, Features, Level, Raster, Style
+from mapper.drawing import Category, Drawing, Features, Level, Raster, Style, typed_frame
 from mapper.geodesy import LONLAT, Bounds, area_km2, ring
 from mapper.mercator import MERCATOR
 from mapper.radio.look_angles import look_angles
@@ -88,12 +88,6 @@ def number_categories(steps: tuple[float, ...], unit: str = "") -> tuple[Categor
 
 def _categories(names: tuple[str, ...]) -> tuple[Category, ...]:
     return tuple(Category(name, colour, Text(name)) for name, colour in zip(names, cycle(_PALETTE)))
-
-
-def typed_frame(rows: list[tuple[object, ...]], columns: dict[str, type]) -> GeoDataFrame:
-    """Typed even when there are no rows."""
-    frame = GeoDataFrame(rows, columns=[*columns, "geometry"], geometry="geometry", crs=LONLAT)
-    return frame.astype(columns)
 
 
 def _rings(analysis: Analysis) -> GeoDataFrame:
