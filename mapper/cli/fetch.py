@@ -1,6 +1,7 @@
 """The fetch command, and the terminal lines about fetched data."""
 
 import logging
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated
@@ -43,7 +44,7 @@ def fetch(
 
 class _Echo(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        typer.echo(record.getMessage(), err=True)
+        print(record.getMessage(), file=sys.stderr)  # which a progress bar takes over, unlike echo
 
 
 @contextmanager

@@ -62,7 +62,8 @@ def _missing(workspace: Workspace, areas: Sequence[Area]) -> list[Needs]:
         for area in areas:
             needs = needs_of(layer, area, workspace.fetch_settings)
             earlier = missing[needs.dataset].parts if needs.dataset in missing else ()
-            parts = [part for part in needs.parts if not workspace.data_folder.find(part.name)]
+            wanted = (*needs.parts, *needs.extras)
+            parts = [part for part in wanted if not workspace.data_folder.find(part.name)]
             missing[needs.dataset] = replace(needs, parts=tuple(dict.fromkeys([*earlier, *parts])))
     return [needs for needs in missing.values() if needs.parts]
 

@@ -102,6 +102,7 @@ def find_fetched(layer: str, workspace: "Workspace") -> Fetched | None:
         if all(found):
             if coarser:
                 _note_coarser(needs, wanted, workspace)
+            found += [folder.find(part.name) for part in needs.extras]
             return _use(needs, list(filter(None, found)), workspace)
         if any(found):
             gaps.append(needs)

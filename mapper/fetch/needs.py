@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 import shapely
+from shapely.affinity import scale
 
 from mapper import japan
 from mapper.errors import InputError
@@ -22,6 +23,7 @@ _MARGIN_DEG = 0.015
 _FINEST_AUTOMATIC_ZOOM = 12
 _MOST_AUTOMATIC_TILES = 400
 _MOST_TILES = 10_000
+_SQUARE_WIDENING = 1.05
 _ROAD_BOX_DEG = 0.5
 
 
@@ -40,6 +42,7 @@ class Needs:
     dataset: str  # its folder in the data folder
     title: Text
     parts: tuple[Part, ...]
+    extras: tuple[Part, ...] = ()  # fetched, and used if they are there, but not required
 
 
 def needs_of(layer: str, area: Area, settings: FetchSettings) -> Needs:
@@ -65,7 +68,8 @@ def automatic_zoom(area: Area) -> int:
 
 def terrain_needs(area: Area, zoom: int) -> Needs:
     """Every tile, however far out to sea: only the service can say that one has no land."""
-    tiles = _few_tiles(_ground(area), zoom, _MOST_TILES)
+    ground = _ground(area)
+    tiles = _few_tiles(ground, zoom, _MOST_TILES)
     if tiles is None:
         raise InputError(
             f"[fetch] terrain_zoom = {zoom} needs more than {_MOST_TILES:,} tiles for this area. "
@@ -76,7 +80,9 @@ def terrain_needs(area: Area, zoom: int) -> Needs:
         f"GSI elevation tiles, zoom {zoom} ({cell_m:.0f} m)",
         f"地理院標高タイル（ズーム{zoom}、約{cell_m:.0f} m）",
     )
-    return Needs("terrain", terrain_dataset(zoom), title, tuple(map(tile_part, tiles)))
+    corners = sorted(set(_few_tiles(_squared(ground), zoom, _MOST_TILES) or ()) - set(tiles))
+    parts, extras = tuple(map(tile_part, tiles)), tuple(map(tile_part, corners))
+    return Needs("terrain", terrain_dataset(zoom), title, parts, extras)
 
 
 def terrain_dataset(zoom: int) -> str:
@@ -95,6 +101,13 @@ def mesh_part(code: int, mesh_m: int) -> Part:
 
 def _ground(area: Area) -> shapely.Geometry:
     return area.geometry.buffer(_MARGIN_DEG).intersection(shapely.box(*japan.BOUNDS))
+
+
+def _squared(ground: shapely.Geometry) -> shapely.Geometry:
+    """The box round each patch, for the hillshade and for the corners of a loss map."""
+    boxes = shapely.envelope(shapely.get_parts(ground))
+    # A square on the ground spans more longitude in the north than the circle within it.
+    return shapely.union_all([scale(box, _SQUARE_WIDENING) for box in boxes if not box.is_empty])
 
 
 def _census(ground: shapely.Geometry, mesh_m: int) -> Needs:

@@ -153,6 +153,14 @@ def test_radius_km_covers_a_wider_command_and_the_study_too(study, cli):
         assert not workspace.notes.warnings
 
 
+def test_radius_km_reaches_the_corners_of_a_loss_map(study, cli):
+    common = (study.file(layers=["terrain"]), "--data-dir", study.data_dir, "--radius-km", 40)
+    assert cli("fetch", *common).status == 0
+    outcome = cli("loss", *common, "--cell-m", 1000, "--out", study.folder / "loss.tif")
+    assert "delta-bullington" in outcome.out
+    assert "Warning" not in outcome.out + outcome.err
+
+
 @pytest.mark.parametrize("radius", ["0", "nan", "inf"])
 def test_a_senseless_radius_is_refused(study, server, cli, radius):
     outcome = cli("fetch", study.file(), "--data-dir", study.data_dir, "--radius-km", radius)
