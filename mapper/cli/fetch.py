@@ -13,6 +13,9 @@ from mapper.errors import InputError
 
 commands = typer.Typer()
 
+# `loss` rounds its radius up to whole cells, which may need another tile or another zoom.
+_SLACK_M = 1000.0
+
 
 @commands.command()
 def fetch(
@@ -34,7 +37,8 @@ def fetch(
     areas = [workspace.area]
     if radius_km is not None:
         sites = workspace.data("radars")
-        areas.append(Area.around((site.lon, site.lat, 1000 * radius_km) for site in sites))
+        for radius_m in (1000 * radius_km, 1000 * radius_km + _SLACK_M):
+            areas.append(Area.around((site.lon, site.lat, radius_m) for site in sites))
     fetch_data(workspace, areas)
     if layers := workspace.layers_to_fetch():
         typer.echo(f"The data folder covers the study: {', '.join(layers)}.")
