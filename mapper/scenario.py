@@ -2,16 +2,24 @@
 
 import glob
 import os
-import tomllib
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from mapper.errors import InputError
-from mapper.formats.decoding import read_text
+from mapper.formats.archives import is_clutter
+from mapper.formats.decoding import check_size, read_text, unreadable
+from mapper.formats.toml import parse_toml
+from mapper.limits import MAX_SCENARIO_BYTES, MAX_TABLE_BYTES
 from mapper.settings import S, validate
 from mapper.text import Text
+
+# In "C:\data\new" TOML has already read \n as a line end, which no file's name holds.
+# Japanese Windows shows a backslash as ¥, and people type what they see.
+_SEPARATORS = str.maketrans(
+    {"\\": "/", "¥": "/", "￥": "/", "\b": "/b", "\t": "/t", "\n": "/n", "\f": "/f", "\r": "/r"}
+)
 
 
 @dataclass(frozen=True)
@@ -32,7 +40,14 @@ class Scenario:
         entries = [spec] if isinstance(spec, str) else spec
         if not entries or not all(entry.strip() for entry in entries):
             raise InputError(f"{self.name}: {key} is empty. Name a file, or remove the key.")
-        found = [path for entry in entries for path in self._expand(entry, key, suffixes)]
+        try:
+            found = [path for entry in entries for path in self._expand(entry, key, suffixes)]
+        except (OSError, RuntimeError, ValueError) as error:
+            raise InputError(
+                f"{self.name}: {key} is no usable path ({error}). Correct it."
+            ) from None
+        for path in found:
+            _check_readable(path)
         return list({path.resolve(): path for path in found}.values())
 
     def file(self, spec: str, key: str, suffixes: Collection[str]) -> Path:
@@ -43,33 +58,53 @@ class Scenario:
         return first
 
     def _expand(self, entry: str, key: str, suffixes: Collection[str]) -> list[Path]:
-        path = Path(self.folder) / Path(entry.replace("\\", "/")).expanduser()
+        if (as_typed := Path(self.folder) / entry).is_file():
+            return [as_typed]
+        entry = _with_slashes(entry)
+        path = Path(self.folder) / Path(entry).expanduser()
         if path.is_file():
             return [path]
         if path.is_dir():
-            inside = [
-                file
-                for file in sorted(path.rglob("*"))
-                if file.is_file()
-                and file.name.lower().endswith(tuple(suffixes))
-                and not file.name.startswith((".", "~$"))
-            ]
+            inside = [file for file in sorted(path.rglob("*")) if _is_data(file, suffixes)]
             if not inside:
                 raise InputError(
                     f"{self.name}: {key} names the folder {path}, which holds no "
                     f"{', '.join(suffixes)} file. Put the data there or correct the path."
                 )
             return inside
-        pattern = os.path.expanduser(entry.replace("\\", "/"))  # noqa: PTH111
+        pattern = os.path.expanduser(entry)  # noqa: PTH111
         # Path.glob refuses absolute patterns.
         names = glob.glob(pattern, root_dir=self.folder, recursive=True)  # noqa: PTH207
         matches = [file for name in sorted(names) if (file := Path(self.folder) / name).is_file()]
+        # `roads/*` also matches a shapefile's side files.
+        matches = [file for file in matches if _is_data(file, suffixes)] or matches
         if not matches:
             raise InputError(
                 f"{self.name}: {key} = {entry!r}: no such file ({path}). Correct the path; "
                 "a relative one starts from the scenario file's folder."
             )
         return matches
+
+
+def _with_slashes(entry: str) -> str:
+    if entry.startswith("\\") and not entry.startswith("\\\\") and not entry.isprintable():
+        entry = "\\" + entry  # TOML halved the start of "\\server\terrain"
+    return entry.translate(_SEPARATORS).strip().strip('"')  # Explorer copies a path in quotes
+
+
+def _is_data(file: Path, suffixes: Collection[str]) -> bool:
+    named = file.name.lower().endswith(tuple(suffixes)) and not is_clutter(file.name)
+    return named and file.is_file()
+
+
+def _check_readable(path: Path) -> None:
+    """Before anything hashes the file, which would fail less clearly, or take minutes."""
+    try:
+        path.open("rb").close()
+    except OSError as error:
+        raise unreadable(path, error) from None
+    if path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx"):
+        check_size(path.name, path.stat().st_size, MAX_TABLE_BYTES)
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
@@ -79,8 +114,5 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
         raise InputError(
             f"{file}: no such scenario file. Correct the path, or make one with `pawr-mapper init`."
         )
-    try:
-        tables = tomllib.loads(read_text(file))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{file.name}: not valid TOML: {error}. Correct that line.") from None
+    tables = parse_toml(read_text(file, MAX_SCENARIO_BYTES), file.name)
     return Scenario(tables, file.absolute().parent, file.name)

@@ -2,11 +2,13 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar, get_args
+from types import NoneType, UnionType
+from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from mapper.errors import InputError, suggest
+from mapper.formats.quantities import read_quantity
 from mapper.notes import Mark, Notes
 from mapper.text import Text
 
@@ -105,6 +107,7 @@ def validate(model: type[S], data: Any, where: str, other_keys: Sequence[str] = 
 
     `other_keys` are keys of the same table that the caller has already taken out.
     """
+    data = _with_numbers(model, data, "", where)
     try:
         return model.model_validate(data)
     except ValidationError as error:
@@ -115,6 +118,54 @@ def validate(model: type[S], data: Any, where: str, other_keys: Sequence[str] = 
             _describe(model, problem, other_keys) for problem in misspelt or problems
         )
         raise InputError(f"{where}: {' '.join(messages)}") from None
+
+
+def alternatives(annotation: Any) -> list[Any]:
+    """The types that a field may hold, other than None."""
+    if get_origin(annotation) is Annotated:
+        return alternatives(get_args(annotation)[0])
+    if get_origin(annotation) in (Union, UnionType):
+        return [kind for member in get_args(annotation) for kind in alternatives(member)]
+    return [] if annotation is NoneType else [annotation]
+
+
+def takes_a_number(annotation: Any) -> bool:
+    return all(kind in (float, int, Range) for kind in alternatives(annotation))
+
+
+def _with_numbers(annotation: Any, value: Any, key: str, where: str) -> Any:
+    """Read text such as "9.425 GHz" wherever a number belongs, before any validator sees it."""
+    if isinstance(value, str):
+        return _quantity(key, value, (), where)[1] if takes_a_number(annotation) else value
+    for kind in alternatives(annotation):
+        # The members of a Range, list or dict are in the unit of its key.
+        members = [float] if kind is Range else [arg for arg in get_args(kind) if arg is not ...]
+        if isinstance(value, Mapping) and (kind is Range or get_origin(kind) is dict):
+            return {k: _with_numbers(members[-1], v, key, where) for k, v in value.items()}
+        if isinstance(value, Mapping) and isinstance(kind, type) and issubclass(kind, BaseModel):
+            return _table_with_numbers(kind, value, where)
+        if isinstance(value, list) and members and all(m == members[0] for m in members):
+            return [_with_numbers(members[0], item, key, where) for item in value]
+    return value
+
+
+def _table_with_numbers(model: type[BaseModel], table: Mapping[str, Any], where: str) -> Any:
+    fields = model.model_fields
+    read: dict[str, Any] = {}
+    for key, value in table.items():
+        annotation = fields[key].annotation if key in fields else Any
+        if isinstance(value, str) and takes_a_number(annotation):
+            target, read[target] = _quantity(key, value, fields.keys() - table.keys(), where)
+        else:
+            read[key] = _with_numbers(annotation, value, key, where)
+    return read
+
+
+def _quantity(key: str, text: str, spare_keys: Collection[str], where: str) -> tuple[str, float]:
+    try:
+        return read_quantity(key, text, spare_keys)
+    except ValueError as error:
+        raise InputError(f"{where}: {key}: {error}") from None
 
 
 def _describe(model: type[Settings], problem: Mapping[str, Any], other_keys: Sequence[str]) -> str:

@@ -1,27 +1,74 @@
 """Reads users' tables into checked records."""
 
-import csv
-import io
+import unicodedata
 from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
 
 from mapper.errors import InputError
-from mapper.formats.decoding import read_text
-from mapper.settings import S, validate
+from mapper.formats.aliases import JAPANESE_VALUES
+from mapper.formats.columns import Table
+from mapper.formats.decoding import check_rows
+from mapper.formats.headers import Wanted
+from mapper.formats.quantities import split_key
+from mapper.formats.sheets import TABLE_SUFFIXES, open_sheets
+from mapper.limits import MAX_RECORDS
+from mapper.notes import Notes
+from mapper.settings import S, alternatives, takes_a_number, validate
 
-TABLE_SUFFIXES = (".csv",)
+__all__ = ["TABLE_SUFFIXES", "read_records", "refuse_near_misses"]
 
 
-def read_records(path: Path, model: type[S]) -> list[S]:
-    """One record a row. Columns that the model lacks are left out; empty cells take defaults."""
-    reader = csv.DictReader(io.StringIO(read_text(path), newline=""))
-    records = [
-        validate(
-            model,
-            {key: value for key, value in row.items() if key in model.model_fields and value},
-            f"{path.name}, row {reader.line_num}",
-        )
-        for row in reader
-    ]
-    if not records:
-        raise InputError(f"{path.name}: no rows below the header. Add at least one.")
+def read_records(path: Path, model: type[S], notes: Notes | None = None) -> list[S]:
+    """One record a row. Empty cells take defaults. `notes` is told of the columns left unused."""
+    fields = model.model_fields
+    numbers = [key for key, field in fields.items() if takes_a_number(field.annotation)]
+    wanted = Wanted(numbers, [key for key in fields if key not in numbers])
+    records = []
+    for sheet in open_sheets(path, wanted):
+        table = Table(sheet, wanted)
+        refuse_near_misses(table, wanted)
+        given = {split_key(key)[0] for key in table.columns}
+        for key, field in fields.items():
+            if field.is_required() and split_key(key)[0] not in given:
+                raise table.lacking(key, f"Add a column headed {key!r}.")
+        check_rows(table.name, len(table), MAX_RECORDS)
+        records += [_record(table, index, model, wanted) for index in range(len(table))]
+        if notes and (unused := ", ".join(table.unused_headers())):
+            notes.warn(
+                f"{table.name}: these columns were not used: {unused}.",
+                f"{table.name} の次の列は使用していません：{unused}",
+            )
     return records
+
+
+def refuse_near_misses(table: Table, wanted: Wanted) -> None:
+    """A misspelt optional column would otherwise give way to its default, unseen."""
+    for header in table.unused_headers() if table.columns else ():
+        if key := wanted.near_miss(header, table.columns):
+            raise InputError(
+                f"{table.name}, row {len(table.sheet.top)}: the column {header!r} is not "
+                f"understood. Did you mean {key!r}? Rename it, or remove it if it is not that."
+            )
+
+
+def _record(table: Table, index: int, model: type[S], wanted: Wanted) -> S:
+    cells = {key: text for key in table.columns if (text := table.texts(key)[index])}
+    spare_keys = model.model_fields.keys() - cells.keys()
+    values: dict[str, Any] = {}
+    for key, text in cells.items():
+        if key in wanted.numbers:
+            target, values[target] = table.quantity(key, index, spare_keys)
+        else:
+            values[key] = _tidied(key, text, model.model_fields[key].annotation)
+    return validate(model, values, table.where(index))
+
+
+def _tidied(key: str, text: str, annotation: Any) -> str:
+    """Names and paths stay as typed; anything that is matched or parsed becomes half-width."""
+    kinds = alternatives(annotation)
+    if str in kinds and key != "model":
+        return text
+    text = unicodedata.normalize("NFKC", text)
+    choices = [choice for kind in kinds if get_origin(kind) is Literal for choice in get_args(kind)]
+    meant = JAPANESE_VALUES.get(text, text).lower()
+    return next((choice for choice in choices if str(choice).lower() == meant), text)

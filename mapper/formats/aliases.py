@@ -1,0 +1,56 @@
+"""Other names that people give to columns and values. Case, spaces and punctuation are ignored."""
+
+# By key, without its unit.
+_NAMES = {
+    "name": "名称 名前 局名 サイト名 地点名 拠点名 施設名 営業所名 レーダー名 レーダ名 site_name "
+    "radar_name station_name depot_name",
+    "lat": "latitude 緯度 北緯",
+    "lon": "longitude lng long 経度 東経",
+    "height": "高さ 地上高 アンテナ高 アンテナ高さ アンテナ地上高 空中線高 空中線地上高 設置高 "
+    "antenna_height mast_height tower_height height_agl",
+    "height_asl": "海抜高 アンテナ海抜高 空中線海抜高 height_amsl",
+    "frequency": "freq 周波数 中心周波数 送信周波数",
+    "eirp": "等価等方輻射電力 等価等方放射電力",
+    "status": "状態 状況",
+    "vertical_pattern": "垂直パターン 垂直面パターン",
+    "blanked_sectors": "ブランキング ブランキング方位 送信停止方位",
+    "null_sectors": "ヌル方位",
+    "null_depth": "ヌル深さ",
+    "model": "機種 機種名 型式 型番 モデル アンテナ機種 dish_model",
+    "image": "image_frequency イメージ周波数 周波数",
+    "dish_elevation": "elevation 仰角 アンテナ仰角",
+    "elevation": "仰角",
+    "azimuth": "方位 方位角",
+    "s_plus_d": "s+d",
+    "gain": "利得 相対利得 relative_gain",
+    "central": "price 価格 単価 中位 中央値 標準",
+    "low": "下限 低位 最低",
+    "high": "上限 高位 最高",
+    "mesh_code": "key_code mesh mesh_id メッシュ メッシュコード 地域メッシュコード",
+    # The last are e-Stat's ids for 世帯総数, which a table joined in a GIS keeps.
+    "households": "household total_households household_count num_households n_households hh "
+    "世帯総数 世帯数 総世帯数 世帯 setai T000608004 T000846025 T000847025 T001100034 T001101034",
+    "dishes": "台数 アンテナ数",
+    "code": "コード 市区町村コード 行政区域コード 団体コード 自治体コード city_code jcode adm_code",
+    "prefecture": "pref pref_name 都道府県 都道府県名 県名",
+}
+# Taken only where no better column exists.
+_LAST_RESORTS = {
+    "name": "site station radar depot 地点 拠点 市区町村名 市町村名 市区町村 自治体名 municipality "
+    "city_name city 路線名 道路名",
+    "lat": "y",
+    "lon": "x",
+    "image": "frequency freq",
+    "households": "count 戸数",
+    "dishes": "count quantity 数量",
+}
+
+JAPANESE_VALUES = {"計画": "proposed", "新設": "proposed", "既設": "existing", "既存": "existing"}
+
+
+def other_names(stem: str) -> list[str]:
+    return _NAMES.get(stem, "").split()
+
+
+def last_resorts(stem: str) -> list[str]:
+    return _LAST_RESORTS.get(stem, "").split()

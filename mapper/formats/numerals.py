@@ -1,0 +1,105 @@
+"""Numbers and coordinates as people type them. Each parser raises ValueError with the remedy."""
+
+import math
+import re
+import unicodedata
+from typing import Literal
+
+# The decimal mark of a file. None: the file does not show which it uses.
+DecimalMark = Literal[".", ","] | None
+
+# Done before NFKC, which would turn º into o and 10² into 102.
+_LOOKALIKES = str.maketrans(
+    dict.fromkeys("−‐‑‒–—―ー▲△", "-")
+    | dict.fromkeys("º˚゜", "°")
+    | dict.fromkeys("′’‘´`", "'")
+    | dict.fromkeys("″”“〃", '"')
+    | dict.fromkeys("⁰¹²³⁴⁵⁶⁷⁸⁹①②③④⑤⑥⑦⑧⑨", "?")
+    | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff")
+)
+_NUMBER = re.compile(
+    r"(?P<sign>[+-]?) ?(?P<digits>[.,]?[0-9]+(?:[.,][0-9]+|[ '][0-9]{3})*\.?)"
+    r"(?P<exponent>[eE][+-]?[0-9]+)? ?(?P<unit>[^0-9.,]*)"
+)
+_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([., '])[0-9]{3}(?:\1[0-9]{3})*")
+
+_PART = r"([0-9]+(?:[.,][0-9]+(?:e\+?0*[12])?)?)"
+_SEXAGESIMAL = re.compile(
+    rf"([+-]?) ?{_PART}(?:(?: ?[°度d:-] ?| ){_PART}(?:(?: ?['分m:-] ?| ){_PART} ?(?:\"|''|秒)?"
+    r"| ?['分])?| ?(?:°|度|deg|degrees?))?"
+)
+_HEMISPHERES = {
+    "lat": {"n": 1, "北緯": 1, "s": -1, "南緯": -1},
+    "lon": {"e": 1, "東経": 1, "w": -1, "西経": -1},
+}
+_SIDE = "[nsew]|[北南]緯|[東西]経"
+_SIDED = re.compile(rf"({_SIDE})? ?(.*?) ?((?<![a-z])(?:{_SIDE}))?")
+
+
+def plain(text: str) -> str:
+    """Half-width, with one kind of minus sign, quote and space."""
+    text = " ".join(unicodedata.normalize("NFKC", text.translate(_LOOKALIKES)).split())
+    # Two ways of making Excel keep a number as text.
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
+
+
+def split_number(text: str, decimal: DecimalMark = ".", small: bool = False) -> tuple[float, str]:
+    """The number, and the unit that follows it. A `small` quantity never runs to thousands."""
+    match = _NUMBER.fullmatch(plain(text))
+    if not match:
+        raise ValueError(f"{text!r} is not a number. Write one such as 1234.5.")
+    digits = match["digits"]
+    mark = _shown_mark(digits, small) or decimal
+    if mark == "," and decimal == "." and not small:
+        mark = "."  # 1,2000 among decimal points is a slip, not a fraction
+    if mark is None and _EITHER_WAY.fullmatch(digits):
+        whole = re.sub("[.,]", "", digits)
+        raise ValueError(
+            f"{text!r} could be {whole} or {digits.replace(',', '.')}0, and the file does not "
+            "show which. Write it in one of those two ways."
+        )
+    whole, _, fraction = digits.partition(mark or ".")
+    if not re.fullmatch("[0-9]*", fraction) or not (
+        re.fullmatch("[0-9]*", whole) or _GROUPED.fullmatch(whole)
+    ):
+        raise ValueError(f"{text!r} has a misplaced separator. Write a number such as 1234.5.")
+    value = float(
+        f"{match['sign']}0{re.sub('[^0-9]', '', whole)}.{fraction}0{match['exponent'] or ''}"
+    )
+    if not math.isfinite(value):
+        raise ValueError(f"{text!r} is too large. Correct it.")
+    return value, match["unit"]
+
+
+def decimal_mark_of(text: str, small: bool = False) -> DecimalMark:
+    """The decimal mark that this one value proves its file to use, if it proves any."""
+    match = _NUMBER.search(plain(text))
+    return _shown_mark(match["digits"], small) if match else None
+
+
+def _shown_mark(digits: str, small: bool) -> DecimalMark:
+    marks = re.findall("[.,]", digits)
+    if not marks or (not small and _EITHER_WAY.fullmatch(digits)):
+        return None
+    last_is_decimal = marks.count(marks[-1]) == 1
+    return "." if (marks[-1] == ".") == last_is_decimal else ","
+
+
+def parse_coordinate(text: str, axis: str) -> float:
+    """Degrees of `lat` or `lon`, from decimal degrees or from degrees, minutes and seconds."""
+    sided = _SIDED.fullmatch(plain(text).lower())
+    match = _SEXAGESIMAL.fullmatch(sided[2]) if sided else None
+    if not sided or not match or sum(map(bool, (sided[1], sided[3], match[1]))) > 1:
+        raise ValueError(f"{text!r} is not a coordinate. Write it as 35.861 or 35°51′40″.")
+    side = sided[1] or sided[3]
+    if side and side not in _HEMISPHERES[axis]:
+        raise ValueError(f"{text!r} belongs to the other axis. Swap latitude and longitude.")
+    parts = [part.replace(",", ".") for part in match.groups()[1:] if part]
+    if any("." in part for part in parts[:-1]) or any(float(part) >= 60 for part in parts[1:]):
+        raise ValueError(
+            f"{text!r} is not a coordinate. Keep minutes and seconds below 60, "
+            "with a fraction on the last part only."
+        )
+    degrees = sum(float(part) / 60**place for place, part in enumerate(parts))
+    return degrees * (_HEMISPHERES[axis][side] if side else -1 if match[1] == "-" else 1)
