@@ -1,40 +1,50 @@
-"""Municipal boundaries (National Land Numerical Information N03), or else the prefectures."""
+"""Municipal boundaries or the user's own areas, or else the prefectures."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
 from mapper import japan
 from mapper.drawing import Drawing, Features, Level, Style
-from mapper.errors import InputError
-from mapper.formats.vectors import VECTOR_SUFFIXES, read_vector
-from mapper.geodesy import LONLAT
+from mapper.formats.boundaries import BoundarySettings, read_boundaries
+from mapper.formats.vectors import VECTOR_SUFFIXES, is_n03_prefectures
+from mapper.geodesy import LONLAT, Bounds
 from mapper.ground.zones import Zones
 from mapper.resources import data_path
-from mapper.settings import FileSettings
 from mapper.text import Text
 from mapper.workspace import Layer, Workspace
 
-N03_CREDIT = "「国土数値情報（行政区域データ）」（国土交通省）を加工して作成"
 _LAND = "#f6f4ee"
+_OUTLINE_ERROR_DEG = 0.04  # the most that the built-in outlines stray from the real borders
 
 
 class BoundariesLayer(Layer):
+    settings = BoundarySettings
     always = True
 
-    def load(self, settings: FileSettings, workspace: Workspace) -> Zones:
+    def load(self, settings: BoundarySettings, workspace: Workspace) -> Zones:
+        notes = workspace.notes
         if settings.path is None:
-            path = data_path("prefectures.geojson")
-            workspace.notes.add_input("boundaries", path, japan.OUTLINES_CREDIT)
+            notes.add_input("boundaries", data_path("prefectures.geojson"), japan.OUTLINES_CREDIT)
             return Zones(_prefectures(), prefectures_only=True, credit=japan.OUTLINES_CREDIT)
-        credit = settings.credit or N03_CREDIT
-        paths = workspace.files("boundaries", settings.path, VECTOR_SUFFIXES, credit)
-        frame = pd.concat([_municipalities(path, workspace) for path in paths], ignore_index=True)
-        frame = frame[frame.intersects(shapely.box(*workspace.area.view.padded(30_000)))]
-        return Zones(frame.dissolve("code", as_index=False), credit=credit)
+        paths = workspace.scenario.files(settings.path, "[boundaries] path", VECTOR_SUFFIXES)
+        window = _window(workspace)
+        frames, credits = [], []
+        for path in [path for path in paths if not is_n03_prefectures(path.stem)] or paths:
+            frame, credit = read_boundaries(path, settings, window, notes)
+            frames.append(frame[frame.intersects(shapely.box(*window))])
+            credits.append(settings.credit or credit)
+            notes.add_input("boundaries", path, credits[-1])
+        frame = _one_shape_a_code(pd.concat(frames, ignore_index=True))
+        if not frame.intersects(workspace.area.geometry).any():
+            notes.warn(
+                "The boundaries do not reach the study area, so totals are not broken down.",
+                "行政界データが検討範囲を含まないため、区域別の集計はありません。",
+            )
+        return Zones(frame, credit=" / ".join(dict.fromkeys(filter(None, credits))))
 
     def draw(self, data: Zones, workspace: Workspace) -> Iterator[Drawing]:
         view = workspace.area.view
@@ -43,11 +53,12 @@ class BoundariesLayer(Layer):
         prefectures = _prefectures()
         shown = data.frame[data.frame.intersects(wide)]
         if not data.prefectures_only:
+            land = _other_land(shown, shapely.box(*_window(workspace))).intersection(wide)
             yield Features(
                 name="land",
                 title=Text("Land", "陸地"),
                 level=Level.LAND,
-                frame=gpd.GeoDataFrame(geometry=[_land_beyond(shown, wide)], crs=LONLAT),
+                frame=gpd.GeoDataFrame(geometry=[land], crs=LONLAT),
                 style=Style(colour=_LAND, fill=_LAND, fill_opacity=1, width_px=0),
                 credit=japan.OUTLINES_CREDIT,
             )
@@ -61,25 +72,50 @@ class BoundariesLayer(Layer):
         )
 
 
-def _land_beyond(shown: gpd.GeoDataFrame, wide: shapely.Geometry) -> shapely.Geometry:
-    """The coarse outline, less its stretches of false coast beside the real boundaries."""
-    land = japan.land().intersection(wide)
-    return land.difference(land.boundary.buffer(0.01).intersection(shown.envelope.union_all()))
+def _window(workspace: Workspace) -> Bounds:
+    """The ground whose boundaries are read."""
+    return workspace.area.view.padded(30_000)
+
+
+def _one_shape_a_code(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """From 2024 every island is a feature. Only those that touch need the costly union."""
+    shapes = frame.geometry.to_numpy()
+    rows_by_code = sorted(frame.groupby("code").indices.items())
+    joined = [
+        shapes[rows[0]] if len(rows) == 1 else shapely.disjoint_subset_union_all(shapes[rows])
+        for _, rows in rows_by_code
+    ]
+    labels = frame.iloc[[rows[0] for _, rows in rows_by_code]].drop(columns="geometry")
+    return gpd.GeoDataFrame(labels.reset_index(drop=True), geometry=joined, crs=LONLAT)
+
+
+def _other_land(zones: gpd.GeoDataFrame, window: shapely.Geometry) -> shapely.Geometry:
+    """The built-in outlines of whatever the zones do not draw themselves.
+
+    A prefecture that the zones fill loses its coarse coast, which would show beside the real
+    one. The others reach a little over their land borders, which leaves no gap.
+    """
+    unfilled = [
+        prefecture.outline
+        for prefecture in japan.prefectures()
+        if prefecture.outline.intersects(window)
+        and not _fills(zones, prefecture.outline.intersection(window))
+    ]
+    reach = shapely.union_all(unfilled).buffer(_OUTLINE_ERROR_DEG)
+    inland = japan.land().intersection(window).buffer(-_OUTLINE_ERROR_DEG)
+    return japan.land().difference(window - reach - inland)
+
+
+def _fills(zones: gpd.GeoDataFrame, ground: shapely.Geometry) -> bool:
+    """Judged on a grid of points well inland."""
+    west, south, east, north = ground.bounds
+    lon, lat = np.meshgrid(np.linspace(west, east, 30), np.linspace(south, north, 30))
+    inland = shapely.contains_xy(ground.buffer(-_OUTLINE_ERROR_DEG), lon, lat)
+    points = shapely.points(lon[inland], lat[inland])
+    held = shapely.STRtree(points).query(zones.geometry.to_numpy(), "intersects")[1]
+    return len(points) > 0 and len(np.unique(held)) >= 0.99 * len(points)
 
 
 def _prefectures() -> gpd.GeoDataFrame:
     rows = [(p.code, p.name.ja, p.name.ja, p.outline) for p in japan.prefectures()]
     return gpd.GeoDataFrame(rows, columns=["code", "prefecture", "name", "geometry"], crs=LONLAT)
-
-
-def _municipalities(path: Path, workspace: Workspace) -> gpd.GeoDataFrame:
-    frame = read_vector(path, workspace.notes)
-    if "N03_007" not in frame:
-        raise InputError(f"{path.name}: no N03_007 column. Give an N03 file of municipalities.")
-    text = frame.drop(columns="geometry").fillna("").astype(str)
-    city = text["N03_003"].where(text["N03_003"].str.endswith("市"), "")
-    code = text["N03_007"].where(text["N03_007"] != "", "未定-" + text["N03_001"])
-    return gpd.GeoDataFrame(
-        {"code": code, "prefecture": text["N03_001"], "name": city + text["N03_004"]},
-        geometry=frame.geometry,
-    )

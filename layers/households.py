@@ -1,17 +1,18 @@
 """Households: the user's files, or else the built-in estimate."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from affine import Affine
 
 from layers.household_estimate import estimate_households
+from mapper.arrays import Floats
 from mapper.drawing import Category, Drawing, Level, Raster
-from mapper.formats.census import CENSUS_SUFFIXES, read_census
+from mapper.formats.household_sources import HouseholdSettings
+from mapper.formats.households import HOUSEHOLD_SUFFIXES, read_households
+from mapper.formats.mesh import KM_HEIGHT_DEG, KM_WIDTH_DEG
 from mapper.geodesy import LONLAT, METRES_PER_DEGREE
 from mapper.ground.households import Households
-from mapper.settings import FileSettings
 from mapper.text import Text
 from mapper.workspace import Layer, Workspace
 
@@ -30,35 +31,19 @@ _DENSITY_STEPS = tuple(
 
 
 class HouseholdsLayer(Layer):
-    def load(self, settings: FileSettings, workspace: Workspace) -> Households:
+    settings = HouseholdSettings
+
+    def load(self, settings: HouseholdSettings, workspace: Workspace) -> Households:
         view = workspace.area.view
         if settings.path is None:
             return estimate_households(view, workspace.notes)
-        paths = workspace.scenario.files(settings.path, "[households] path", CENSUS_SUFFIXES)
-        households = read_census(paths)
-        credit = settings.credit or households.credit
-        for path in paths:
-            workspace.notes.add_input("households", path, credit)
-        return replace(households.take(households.touching(view)), credit=credit)
+        paths = workspace.scenario.files(settings.path, "[households] path", HOUSEHOLD_SUFFIXES)
+        return read_households(paths, settings, view, workspace.notes)
 
     def draw(self, data: Households, workspace: Workspace) -> Iterator[Drawing]:
         if not len(data.count):
             return
-        # Bins of whole cells, so that a mesh shows without moiré.
-        width, height = (
-            float(np.median(size)) or 1 / 240 for size in (data.width_deg, data.height_deg)
-        )
-        west, north = data.lon.min() - width / 2, data.lat.max() + height / 2
-        side = max(float(np.ptp(data.lon)) / width, float(np.ptp(data.lat)) / height, 1)
-        merge = np.ceil(side / _MOST_SIDE_CELLS)
-        width, height = width * merge, height * merge
-        row, column = (
-            ((north - data.lat) // height).astype(int),
-            ((data.lon - west) // width).astype(int),
-        )
-        km2 = width * height * np.cos(np.radians(data.lat)) * (METRES_PER_DEGREE / 1000) ** 2
-        density = np.zeros((row.max() + 1, column.max() + 1), np.float32)
-        np.add.at(density, (row, column), data.count / km2)
+        density, transform = _density_per_km2(data)
         title = Text("Households per km²", "世帯密度（世帯/km²）")
         if data.estimated:
             title = Text(
@@ -71,9 +56,34 @@ class HouseholdsLayer(Layer):
             title=title,
             level=Level.SURFACE,
             values=np.where(density > 0, density, np.nan),
-            transform=Affine(width, 0, west, 0, -height, north),
+            transform=transform,
             crs=LONLAT,
             categories=_DENSITY_STEPS,
             credit=data.credit,
             visible=False,
         )
+
+
+def _density_per_km2(data: Households) -> tuple[Floats, Affine]:
+    """On bins of the commonest cell, so that a mesh shows without moiré."""
+    # Counted by area, so that the many small cells at polygons' edges do not decide.
+    by_size = np.argsort(area := data.areas_km2())
+    typical = by_size[np.searchsorted(np.cumsum(area[by_size]), area.sum() / 2)]
+    width = float(data.width_deg[typical]) or KM_WIDTH_DEG / 2
+    height = float(data.height_deg[typical]) or KM_HEIGHT_DEG / 2
+    west = _edge_before(data.lon, data.lon[typical], width)
+    north = -_edge_before(-data.lat, -data.lat[typical], height)
+    side = max(float(np.ptp(data.lon)) / width, float(np.ptp(data.lat)) / height, 1)
+    merge = np.ceil(side / _MOST_SIDE_CELLS)
+    width, height = width * merge, height * merge
+    row = ((north - data.lat) // height).astype(int)
+    column = ((data.lon - west) // width).astype(int)
+    km2 = width * height * np.cos(np.radians(data.lat)) * (METRES_PER_DEGREE / 1000) ** 2
+    density = np.zeros((row.max() + 1, column.max() + 1), np.float32)
+    np.add.at(density, (row, column), data.count / km2)
+    return density, Affine(width, 0, west, 0, -height, north)
+
+
+def _edge_before(positions: Floats, centre: float, step: float) -> float:
+    """The first edge of a row of bins, one of which is centred on `centre`."""
+    return float(centre - step * (np.ceil((centre - positions.min()) / step - 0.49) + 0.5))

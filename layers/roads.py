@@ -1,6 +1,7 @@
 """Roads: the user's files, or else a few schematic routes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 import geopandas as gpd
 import numpy as np
@@ -9,15 +10,15 @@ import shapely
 
 from mapper import japan
 from mapper.drawing import Category, Drawing, Features, Level, Style
-from mapper.formats.vectors import VECTOR_SUFFIXES, read_vector
+from mapper.formats.roads import RoadFile, read_roads
+from mapper.formats.vectors import VECTOR_SUFFIXES, VectorSettings, read_vector
 from mapper.geodesy import LONLAT, lengths_m
 from mapper.ground.roads import ROAD_CLASSES, Roads
+from mapper.notes import Notes
 from mapper.resources import data_path
-from mapper.settings import FileSettings
 from mapper.text import Text
 from mapper.workspace import Layer, Workspace
 
-MLIT_CREDIT = "「国土数値情報（道路データ、高速道路時系列データ）」（国土交通省）を加工して作成"
 _CLASSES = (
     Category("expressway", "#4d7f6b", Text("Expressway", "高速道路")),
     Category("national", "#8d8577", Text("National road", "国道")),
@@ -26,18 +27,24 @@ _CLASSES = (
 
 
 class RoadsLayer(Layer):
+    settings = VectorSettings
     always = True
 
-    def load(self, settings: FileSettings, workspace: Workspace) -> Roads:
+    def load(self, settings: VectorSettings, workspace: Workspace) -> Roads:
+        notes = workspace.notes
         if settings.path is None:
             path = data_path("schematic_roads.geojson")
-            workspace.notes.add_input("roads", path, japan.TOWNS_CREDIT)
-            lines = read_vector(path, workspace.notes).assign(road_class="national")
+            notes.add_input("roads", path, japan.TOWNS_CREDIT)
+            lines = read_vector(path, notes).assign(road_class="national")
             return Roads(_distinct(lines), schematic=True, credit=japan.TOWNS_CREDIT)
-        credit = settings.credit or MLIT_CREDIT
-        paths = workspace.files("roads", settings.path, VECTOR_SUFFIXES, credit)
-        frames = [_classified(read_vector(path, workspace.notes)) for path in paths]
-        return Roads(_distinct(pd.concat(frames, ignore_index=True)), credit=credit)
+        paths = workspace.scenario.files(settings.path, "[roads] path", VECTOR_SUFFIXES)
+        files = [read_roads(path, settings, notes) for path in paths]
+        credits = [settings.credit or file.credit for file in files]
+        for path, credit in zip(paths, credits, strict=True):
+            notes.add_input("roads", path, credit)
+        _warn_of_two_surveys(files, notes)
+        lines = _distinct(pd.concat([file.lines for file in files], ignore_index=True))
+        return Roads(lines, credit=" / ".join(dict.fromkeys(filter(None, credits))))
 
     def draw(self, data: Roads, workspace: Workspace) -> Iterator[Drawing]:
         lines = data.lines
@@ -70,24 +77,26 @@ def _rank(road_class: pd.Series) -> pd.Series:
     return road_class.map({name: rank for rank, name in enumerate(ROAD_CLASSES)})
 
 
-def _classified(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    name, road_class = "", "local"
-    if "N01_001" in frame:
-        name = frame["N01_002"].fillna("")
-        kinds = {"1": "expressway", "2": "national"}
-        road_class = frame["N01_001"].astype(str).map(kinds).fillna("local")
-    elif "N06_003" in frame:
-        frame = frame[frame["N06_003"].astype(int) == 9999]
-        name, road_class = frame["N06_007"].fillna(""), "expressway"
-    return frame[["geometry"]].assign(name=name, road_class=road_class)
+def _warn_of_two_surveys(files: Sequence[RoadFile], notes: Notes) -> None:
+    """Two surveys of one road differ in every vertex, so neither is seen as a duplicate."""
+    for one, other in combinations(files, 2):
+        if one.survey != other.survey and one.extent.intersects(other.extent):
+            notes.warn(
+                f"{one.name} and {other.name} are different surveys of the same area. "
+                "A road that is in both counts twice in the road lengths.",
+                f"{one.name} と {other.name} は同じ地域の別の道路データです。"
+                "両方に含まれる道路は、道路延長に二重に計上されます。",
+            )
+            return
 
 
 def _distinct(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Each stretch once, in its highest class: routes that share a road each list it."""
-    lines = frame[["name", "road_class", "geometry"]].explode(ignore_index=True)
-    lines = lines[lines.geom_type == "LineString"].sort_values(
-        "road_class", key=_rank, kind="stable"
-    )
-    lines = lines[~lines.normalize().to_wkb().duplicated()]
-    lines = lines.assign(length_m=lengths_m(lines.geometry.to_numpy()))
-    return lines[lines["length_m"] > 0].reset_index(drop=True)
+    frame = frame.sort_values("road_class", key=_rank, kind="stable")
+    shapes, row = shapely.get_parts(frame.geometry.to_numpy(), return_index=True)
+    first = ~pd.Series(shapely.to_wkb(shapely.normalize(shapes))).duplicated().to_numpy()
+    kept = first & (shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING)
+    kept &= shapely.length(shapes) > 0
+    labels = frame[["name", "road_class"]].iloc[row[kept]].reset_index(drop=True)
+    labels["length_m"] = lengths_m(shapes[kept])
+    return gpd.GeoDataFrame(labels, geometry=shapes[kept], crs=LONLAT)

@@ -1,85 +1,85 @@
-"""Reads e-Stat census grids as downloaded, and plain tables of mesh codes."""
+"""Joins e-Stat census grids and tables of mesh codes, refusing any that would count twice."""
 
-import gzip
-import io
-import re
-import zipfile
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import shapely
 
-from mapper import japan
-from mapper.arrays import Floats, Ints
 from mapper.errors import InputError
-from mapper.formats.decoding import decode
-from mapper.formats.mesh import first_level_squares, mesh_cells
+from mapper.formats.columns import Table
+from mapper.formats.count_columns import household_columns
+from mapper.formats.mesh import mesh_cells
+from mapper.formats.mesh_grid import MOST_BORDER_SHARE, MeshGrid, are_copies, read_grids
+from mapper.formats.sheets import open_sheets
 from mapper.ground.households import Households
-
-CENSUS_SUFFIXES = (".zip", ".txt", ".csv", ".csv.gz")
-CENSUS_CREDIT = "出典：政府統計の総合窓口(e-Stat)、「国勢調査」（総務省統計局）を加工して作成"
+from mapper.notes import Notes
 
 
-@dataclass(frozen=True)
-class _Grid:
-    name: str
-    codes: Ints
-    counts: Floats
-    prefecture: str | None  # set for a prefecture's file
-
-
-def read_census(paths: Sequence[Path]) -> Households:
+def read_census(paths: Sequence[Path], notes: Notes | None = None) -> Households:
     """All the files as one grid. A border cell in two prefectures' files gets both shares."""
-    grids = [_parse(name, data) for path in paths for name, data in _members(path)]
-    digits = len(str(grids[0].codes[0]))
-    codes, cell = np.unique(np.concatenate([grid.codes for grid in grids]), return_inverse=True)
-    counts = np.bincount(cell, np.concatenate([grid.counts for grid in grids])).astype(float)
-    cells = mesh_cells(codes, digits)
-    if not cells.valid.all():
-        raise InputError(f"{codes[~cells.valid][0]} is not a mesh code. Correct that row.")
-    outlines = {prefecture.code: prefecture.outline for prefecture in japan.prefectures()}
-    coverage = [
-        outlines[grid.prefecture] if grid.prefecture else first_level_squares(grid.codes, digits)
-        for grid in grids
-    ]
+    notes, wanted = notes or Notes(), household_columns()
+    tables = (Table(sheet, wanted) for path in paths for sheet in open_sheets(path, wanted))
+    return join_grids([grid for table in tables for grid in read_grids(table, notes)], notes)
+
+
+def join_grids(grids: Sequence[MeshGrid], notes: Notes) -> Households:
+    for one, other in combinations(grids, 2):
+        if one.squares & other.squares and (cause := _clash(one, other)):
+            raise InputError(
+                f"{one.name} and {other.name} {cause}, so households would count twice. "
+                "Keep one of them."
+            )
+    by_year = {grid.census: grid.name for grid in grids if grid.census}
+    if len(by_year) > 1:
+        names = ", ".join(by_year.values())
+        notes.warn(
+            f"The household files are from different censuses: {names}.",
+            f"世帯データに調査年の異なるファイルが混在しています：{names}",
+        )
+    columns = []
+    for digits in sorted({grid.digits for grid in grids}):
+        sized = [grid for grid in grids if grid.digits == digits]
+        codes, cell = np.unique(np.concatenate([grid.codes for grid in sized]), return_inverse=True)
+        counts = np.bincount(cell, np.concatenate([grid.counts for grid in sized]))
+        cells = mesh_cells(codes, digits)
+        columns.append(np.broadcast_arrays(*cells[:4], counts))
+    lon, lat, width_deg, height_deg, count = np.concatenate(columns, axis=1)
     return Households(
-        cells.lon,
-        cells.lat,
-        np.full(len(codes), cells.width_deg),
-        np.full(len(codes), cells.height_deg),
-        counts,
-        coverage=shapely.union_all(coverage),
-        credit=CENSUS_CREDIT,
+        lon,
+        lat,
+        width_deg,
+        height_deg,
+        count,
+        coverage=shapely.union_all([grid.coverage() for grid in grids]),
+        credit=" / ".join(dict.fromkeys(grid.credit for grid in grids if grid.credit)),
     )
 
 
-def _members(path: Path) -> Iterator[tuple[str, bytes]]:
-    if path.suffix == ".zip":
-        with zipfile.ZipFile(path) as archive:
-            for name in archive.namelist():
-                yield name, archive.read(name)
-    elif path.suffix == ".gz":
-        yield path.name, gzip.decompress(path.read_bytes())
+def _clash(one: MeshGrid, other: MeshGrid) -> str | None:
+    """Why two grids cannot be added, if they cannot."""
+    digits = min(one.digits, other.digits)
+    shared, here, there = np.intersect1d(
+        *(grid.codes // 10 ** (grid.digits - digits) for grid in (one, other)), return_indices=True
+    )
+    if not len(shared):
+        return None
+    if one.digits != other.digits:
+        return "cover the same ground at different mesh sizes"
+    if np.array_equal(one.codes, other.codes) and np.array_equal(one.counts, other.counts):
+        return "hold the same data"
+    if one.table_id and other.table_id and one.table_id != other.table_id:
+        return (
+            f"cover the same ground in different years or datums ({one.table_id}, {other.table_id})"
+        )
+    if one.named_prefecture and other.named_prefecture:
+        neighbours = one.named_prefecture != other.named_prefecture
     else:
-        yield path.name, path.read_bytes()
-
-
-def _parse(name: str, data: bytes) -> _Grid:
-    first, second, _ = data.split(b"\n", 2)
-    official = first.startswith(b"KEY_CODE")
-    labels = [label.strip() for label in decode(second if official else first, name).split(",")]
-    wanted = ["", "世帯総数"] if official else ["mesh_code", "households"]
-    if not set(wanted) <= set(labels):
-        raise InputError(f"{name}: no column {wanted[1]}. Give an e-Stat grid or a mesh table.")
-    columns = [labels.index(label) for label in wanted]
-    frame = pd.read_csv(io.BytesIO(data), header=None, skiprows=1 + official, usecols=columns)
-    prefecture = re.fullmatch(r"tblT\d{6}[A-Z](\d\d)\.txt", name)
-    return _Grid(
-        name,
-        frame[columns[0]].to_numpy(np.int64),
-        frame[columns[1]].to_numpy(float),
-        prefecture[1] if prefecture else None,
-    )
+        neighbours = (
+            one.table_id == other.table_id
+            and all(grid.named_prefecture or len(grid.squares) > 1 for grid in (one, other))
+            and len(shared) <= MOST_BORDER_SHARE * min(len(one.codes), len(other.codes))
+            and not are_copies(one.counts[here], other.counts[there])
+        )
+    return None if neighbours else f"cover the same ground (shared cells: {len(shared):,})"

@@ -1,14 +1,14 @@
-"""JIS X 0410 mesh codes: 8 digits for 1 km, 9 for 500 m, 10 for 250 m."""
+"""JIS X 0410 mesh codes: 8 digits for 1 km, 9 for 500 m, 10 for 250 m, 11 for 125 m."""
 
 from typing import NamedTuple
 
-import numpy as np
 import shapely
 
 from mapper.arrays import Flags, Floats, Ints
 
 KM_WIDTH_DEG = 1 / 80
 KM_HEIGHT_DEG = 1 / 120
+MESH_DIGITS = (8, 9, 10, 11)
 
 
 class MeshCells(NamedTuple):
@@ -46,8 +46,3 @@ def first_level_square(code: int) -> shapely.Polygon:
     """The square of about 80 km that a 4-digit code names."""
     west, south = 100 + code % 100, code // 100 / 1.5
     return shapely.box(west, south, west + 1, (code // 100 + 1) / 1.5)
-
-
-def first_level_squares(codes: Ints, digits: int) -> shapely.Geometry:
-    firsts = np.unique(codes // 10 ** (digits - 4))
-    return shapely.union_all([first_level_square(int(code)) for code in firsts])
