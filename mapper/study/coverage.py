@@ -31,7 +31,8 @@ def warn_of_gaps(households: Households, ground: shapely.Geometry, notes: Notes)
             f"離隔円内の陸地のうち約 {total_km2:,.1f} km²（{names.ja}）に世帯データがありません。"
             "そこにあるアンテナは集計に含まれません。該当する国勢調査ファイルを追加してください。",
         )
-    elif towns := _empty_towns(households, ground):
+    claimed = ground if households.coverage is None else ground.intersection(households.coverage)
+    if towns := _empty_towns(households, claimed):
         names = _listed(towns)
         notes.warn(
             f"The household data does not cover {names.en}, inside the rings. "
@@ -39,7 +40,7 @@ def warn_of_gaps(households: Households, ground: shapely.Geometry, notes: Notes)
             f"離隔円内の {names.ja} に世帯データがありません。"
             "そこにあるアンテナは集計に含まれません。該当地域のデータを追加してください。",
         )
-    elif not households.count.any():
+    elif not gaps and not households.count.any():
         notes.warn(
             "The household data has nobody in the study area. Check that it covers the site.",
             "検討範囲内に世帯がありません。世帯データが設置場所を含むか確認してください。",

@@ -98,7 +98,9 @@ def test_each_cell_gets_the_cheapest_replacement_that_passes(folder):
     assert inside == pytest.approx([p2, p3, d, a, 13 * 13 * 100_000 * per_household], rel=0.02)
     assert found["dishes_unfixable"]["central"] == found["dishes_by_remedy"]["unfixable"]
     # The table ends 3 km out, well inside E's ring.
-    assert any("does not cover" in warning and "Tokyo" in warning for warning in found["warnings"])
+    gaps = " ".join(warning for warning in found["warnings"] if "does not cover" in warning)
+    assert "Ibaraki" in gaps  # beyond the table's mesh square
+    assert "Setagaya" in gaps  # inside it, but empty
 
 
 def test_a_9700_mhz_radar_is_studied_against_cs(folder):
