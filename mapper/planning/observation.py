@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mapper.arrays import Flags, Floats
+from mapper.arrays import Flags
 from mapper.errors import InputError
-from mapper.geodesy import Bounds, earth_centred_m
+from mapper.geodesy import Bounds, quick_bearings
 from mapper.ground.households import Households
 from mapper.ground.sites import Radar
 from mapper.ground.terrain import Terrain
@@ -47,7 +47,8 @@ def observe(
     for radar in radars:
         box = Bounds(radar.lon, radar.lat, radar.lon, radar.lat).padded(1.02 * range_m)
         index = np.flatnonzero(households.touching(box))
-        azimuth_deg, distance_m = _polar(radar, households.lon[index], households.lat[index])
+        lon, lat = households.lon[index], households.lat[index]
+        azimuth_deg, _, distance_m = quick_bearings(radar.lon, radar.lat, lon, lat)
         swept = (distance_m <= range_m) & (depth_inside_deg(radar.blanked_sectors, azimuth_deg) < 0)
         index, azimuth_deg, distance_m = index[swept], azimuth_deg[swept], distance_m[swept]
         visible, known = _sight_lines(radar, terrain, range_m)
@@ -72,16 +73,6 @@ def note_observation(observed: Observed, terrain: Terrain | None, notes: Notes) 
             "taken as observed.",
             f"最大 {missing:,} 世帯への経路に標高データの欠損があり、観測できるものとしました。",
         )
-
-
-def _polar(radar: Radar, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
-    """By chords, which are out by 0.2 m at 60 km and ten times quicker than geodesics."""
-    offset_m = earth_centred_m(lon, lat) - earth_centred_m(radar.lon, radar.lat)
-    lam, phi = np.radians(radar.lon), np.radians(radar.lat)
-    x, y, z = offset_m.T
-    east_m = y * np.cos(lam) - x * np.sin(lam)
-    north_m = z * np.cos(phi) - (x * np.cos(lam) + y * np.sin(lam)) * np.sin(phi)
-    return np.degrees(np.arctan2(east_m, north_m)) % 360, np.sqrt(x**2 + y**2 + z**2)
 
 
 def _sight_lines(radar: Radar, terrain: Terrain | None, range_m: float) -> tuple[Flags, Flags]:

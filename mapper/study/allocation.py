@@ -24,8 +24,9 @@ class Allocation:
     shares: csr_array  # [piece, zone], each row adding up to 1; the last zone is "outside"
 
     def main_zone(self) -> Ints:
-        pieces = self.shares.shape[0]
-        return np.asarray(self.shares.argmax(axis=1)).ravel() if pieces else np.zeros(0, int)
+        shares = self.shares.tocoo()
+        by_size = np.lexsort((-shares.data, shares.row))
+        return shares.col[by_size[self.shares.indptr[:-1]]]
 
     def spread(self, by_piece: Floats) -> Floats:
         return self.shares.T @ by_piece

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from mapper.arrays import Floats
-from mapper.geodesy import Bearings, Bounds, bearings, ring
+from mapper.geodesy import Bearings, Bounds, quick_bearings, ring
 from mapper.ground.sites import Radar
 from mapper.mercator import MercatorGrid
 from mapper.study.separation import rings
@@ -100,7 +100,7 @@ def _margins_db(setup: Setup, radar: Radar, grid: MercatorGrid, radius_m: float)
     near = np.flatnonzero(
         (box.west < lon) & (lon < box.east) & (box.south < lat) & (lat < box.north)
     )
-    aim = bearings(radar.lon, radar.lat, lon[near], lat[near])
+    aim = quick_bearings(radar.lon, radar.lat, lon[near], lat[near])
     inside = aim.distance_m < radius_m
     near = near[inside]
     links = radio.links(radar, lon[near], lat[near], Bearings(*(values[inside] for values in aim)))
