@@ -1,6 +1,7 @@
 """Households: the user's files, or else the built-in estimate."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 from affine import Affine
@@ -17,6 +18,7 @@ from mapper.text import Text
 from mapper.workspace import Layer, Workspace
 
 _MOST_SIDE_CELLS = 1500
+_SAMPLES_PER_SIDE = 4
 _DENSITY_STEPS = tuple(
     Category(step, colour, Text(f"{step:,} or more", f"{step:,} 以上"))
     # ColorBrewer's purples.
@@ -71,19 +73,23 @@ def _density_per_km2(data: Households) -> tuple[Floats, Affine]:
     typical = by_size[np.searchsorted(np.cumsum(area[by_size]), area.sum() / 2)]
     width = float(data.width_deg[typical]) or KM_WIDTH_DEG / 2
     height = float(data.height_deg[typical]) or KM_HEIGHT_DEG / 2
-    west = _edge_before(data.lon, data.lon[typical], width)
-    north = -_edge_before(-data.lat, -data.lat[typical], height)
+    west = _edge_before(data.lon - data.width_deg / 2, data.lon[typical], width)
+    north = -_edge_before(-data.lat - data.height_deg / 2, -data.lat[typical], height)
     side = max(float(np.ptp(data.lon)) / width, float(np.ptp(data.lat)) / height, 1)
     merge = np.ceil(side / _MOST_SIDE_CELLS)
     width, height = width * merge, height * merge
-    row = ((north - data.lat) // height).astype(int)
-    column = ((data.lon - west) // width).astype(int)
     km2 = width * height * np.cos(np.radians(data.lat)) * (METRES_PER_DEGREE / 1000) ** 2
-    density = np.zeros((row.max() + 1, column.max() + 1), np.float32)
-    np.add.at(density, (row, column), data.count / km2)
+    # Each cell is sampled, since one of another size or at an angle straddles several bins.
+    offsets = (np.arange(_SAMPLES_PER_SIDE)[:, None] + 0.5) / _SAMPLES_PER_SIDE - 0.5
+    rows = ((north - data.lat + offsets * data.height_deg) // height).astype(int)
+    columns = ((data.lon - west + offsets * data.width_deg) // width).astype(int)
+    density = np.zeros((rows.max() + 1, columns.max() + 1), np.float32)
+    share = (data.count / km2 / _SAMPLES_PER_SIDE**2).astype(np.float32)
+    for row, column in product(rows, columns):
+        np.add.at(density, (row, column), share)
     return density, Affine(width, 0, west, 0, -height, north)
 
 
 def _edge_before(positions: Floats, centre: float, step: float) -> float:
     """The first edge of a row of bins, one of which is centred on `centre`."""
-    return float(centre - step * (np.ceil((centre - positions.min()) / step - 0.49) + 0.5))
+    return float(centre - step * (np.ceil((centre - positions.min()) / step - 0.501) + 0.5))

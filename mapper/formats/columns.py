@@ -1,6 +1,7 @@
 """The wanted columns of a sheet, as text or as numbers."""
 
 import io
+import re
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
@@ -15,6 +16,7 @@ from mapper.formats.numerals import DecimalMark, decimal_mark_of
 from mapper.formats.quantities import is_small, read_quantity, units_for
 from mapper.formats.sheets import Sheet
 
+_WHOLE, _DECIMAL = re.compile("[0-9]{1,15}"), re.compile(r"[0-9]{1,3}\.[0-9]+")
 _TOTALS = ("total", "sum", "合計", "小計", "総計", "計")
 
 
@@ -23,7 +25,7 @@ class Table:
 
     def __init__(self, sheet: Sheet, wanted: Wanted) -> None:
         self.sheet, self.name = sheet, sheet.name
-        self.columns = wanted.columns(sheet.header, f"{sheet.name}, row {len(sheet.top)}")
+        self.columns = wanted.columns(sheet.header, sheet.header_place)
         self._numeric = [key for key in self.columns if key in wanted.numbers]
 
     def __len__(self) -> int:
@@ -32,16 +34,11 @@ class Table:
     def where(self, index: int) -> str:
         return f"{self.name}, row {self._body[0][index]}"
 
-    def unused_headers(self) -> list[str]:
-        used = {column.index for column in self.columns.values()}
-        headers = enumerate(map(str.strip, self.sheet.header))
-        return [header for index, header in headers if header and index not in used]
-
     def lacking(self, what: str, remedy: str) -> InputError:
         if not any(self.sheet.header):
             return InputError(f"{self.name} is empty. Give a header row, with data below it.")
         return InputError(
-            f"{self.name}, row {len(self.sheet.top)}: no column for {what}. "
+            f"{self.sheet.header_place}: no column for {what}. "
             f"{listing(self.sheet.header)} {remedy}"
         )
 
@@ -64,13 +61,13 @@ class Table:
             return values
         columns = []
         for key in keys:
-            value_of: dict[str, float] = {}
-            for index, text in enumerate(self.texts(key)):
-                if text not in value_of:
-                    value_of[text] = (
-                        float(text) if text.isdecimal() else self.quantity(key, index)[1]
-                    )
-            columns.append([value_of[text] for text in self.texts(key)])
+            simple = _DECIMAL if is_small(key) else _WHOLE
+            columns.append(
+                [
+                    float(text) if simple.fullmatch(text) else self.quantity(key, index)[1]
+                    for index, text in enumerate(self.texts(key))
+                ]
+            )
         return np.array(columns, float)
 
     def _plain_numbers(self, keys: Collection[str]) -> Floats | None:

@@ -63,7 +63,18 @@ class Wanted:
                 raise InputError(f"{where}: no column {header!r}. {listing(headers)}")
         return best
 
-    def near_miss(self, header: str, found: Collection[str]) -> str | None:
+    def refuse_near_misses(
+        self, headers: Sequence[str], columns: Mapping[str, Column], where: str
+    ) -> None:
+        """A misspelt optional column would otherwise give way to its default, unseen."""
+        for header in unused(headers, columns):
+            if key := self._near_miss(header, columns):
+                raise InputError(
+                    f"{where}: the column {header!r} is not understood. Did you mean {key!r}? "
+                    "Rename it, or remove it if it is not that."
+                )
+
+    def _near_miss(self, header: str, found: Collection[str]) -> str | None:
         """The absent key that an unused header was probably meant for."""
         text = squashed(header)
         given = {split_key(key)[0] for key in found}
@@ -119,6 +130,13 @@ class Wanted:
             for name, unit, rank in names:
                 spellings.setdefault(squashed(name), {}).setdefault(stem, (key, unit, rank))
         return {text: list(meanings.values()) for text, meanings in spellings.items()}
+
+
+def unused(headers: Sequence[str], columns: Mapping[str, Column]) -> list[str]:
+    used = {column.index for column in columns.values()}
+    return [
+        text for index, text in enumerate(map(str.strip, headers)) if text and index not in used
+    ]
 
 
 def listing(headers: Sequence[str], most: int = 15) -> str:

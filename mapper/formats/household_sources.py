@@ -54,17 +54,14 @@ def count_key(
                 f"{name}: no column of households. {listing(headers)} {NAME_THE_COLUMN} "
                 'A list of known dishes needs a column "model" instead.'
             )
+        if columns["households"].is_a_guess and not settings.values:  # `count` may be dishes
+            Wanted(texts=("model",)).refuse_near_misses(headers, columns, name)
         return "households"
     if "model" not in columns:
         raise InputError(f'{name}: no column "model" for the dishes. {listing(headers)} Add one.')
     if settings.column or "dishes" in columns:
         return "households" if settings.column else "dishes"
-    for header in headers:
-        if Wanted(("dishes",)).near_miss(header, ()) and header != columns["model"].header:
-            raise InputError(
-                f'{name}: the column {header!r} is not understood. Rename it "dishes" if it '
-                "counts them, or else remove it."
-            )
+    Wanted(("dishes",)).refuse_near_misses(headers, columns, name)
     return None
 
 

@@ -32,6 +32,10 @@ class Sheet:
     top: list[list[str]]  # every row down to the header
     keys_found: int
 
+    @property
+    def header_place(self) -> str:
+        return f"{self.name}, row {len(self.top)}"
+
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """The rows below the header, numbered as a spreadsheet shows them."""
         rows = iter(self.content) if isinstance(self.content, list) else self._split(self.content)

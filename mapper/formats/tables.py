@@ -4,18 +4,17 @@ import unicodedata
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
-from mapper.errors import InputError
 from mapper.formats.aliases import JAPANESE_VALUES
 from mapper.formats.columns import Table
 from mapper.formats.decoding import check_rows
-from mapper.formats.headers import Wanted
+from mapper.formats.headers import Wanted, unused
 from mapper.formats.quantities import split_key
 from mapper.formats.sheets import TABLE_SUFFIXES, open_sheets
 from mapper.limits import MAX_RECORDS
 from mapper.notes import Notes
 from mapper.settings import S, alternatives, takes_a_number, validate
 
-__all__ = ["TABLE_SUFFIXES", "read_records", "refuse_near_misses"]
+__all__ = ["TABLE_SUFFIXES", "read_records"]
 
 
 def read_records(path: Path, model: type[S], notes: Notes | None = None) -> list[S]:
@@ -26,29 +25,20 @@ def read_records(path: Path, model: type[S], notes: Notes | None = None) -> list
     records = []
     for sheet in open_sheets(path, wanted):
         table = Table(sheet, wanted)
-        refuse_near_misses(table, wanted)
+        if table.columns:
+            wanted.refuse_near_misses(sheet.header, table.columns, sheet.header_place)
         given = {split_key(key)[0] for key in table.columns}
         for key, field in fields.items():
             if field.is_required() and split_key(key)[0] not in given:
                 raise table.lacking(key, f"Add a column headed {key!r}.")
         check_rows(table.name, len(table), MAX_RECORDS)
         records += [_record(table, index, model, wanted) for index in range(len(table))]
-        if notes and (unused := ", ".join(table.unused_headers())):
+        if notes and (others := ", ".join(unused(sheet.header, table.columns))):
             notes.warn(
-                f"{table.name}: these columns were not used: {unused}.",
-                f"{table.name} の次の列は使用していません：{unused}",
+                f"{table.name}: these columns were not used: {others}.",
+                f"{table.name} の次の列は使用していません：{others}",
             )
     return records
-
-
-def refuse_near_misses(table: Table, wanted: Wanted) -> None:
-    """A misspelt optional column would otherwise give way to its default, unseen."""
-    for header in table.unused_headers() if table.columns else ():
-        if key := wanted.near_miss(header, table.columns):
-            raise InputError(
-                f"{table.name}, row {len(table.sheet.top)}: the column {header!r} is not "
-                f"understood. Did you mean {key!r}? Rename it, or remove it if it is not that."
-            )
 
 
 def _record(table: Table, index: int, model: type[S], wanted: Wanted) -> S:

@@ -45,6 +45,13 @@ def test_a_uniform_mesh_is_drawn_cell_for_cell(load, tmp_path):
     assert raster.values == pytest.approx(100 / (0.4633 * 0.5632), rel=0.005)
 
 
+def test_cells_of_two_sizes_are_drawn_without_holes(load, tmp_path):
+    halves = [f"533964{km}{quarter},25" for km in (20, 21) for quarter in (1, 2, 3, 4)]
+    (tmp_path / "a.csv").write_text("\n".join(["mesh_code,households", *halves, "53396422,100"]))
+    (raster,) = load("a.csv").drawings
+    assert raster.values == pytest.approx(np.full((2, 6), 25 / (0.4633 * 0.5632)), rel=0.005)
+
+
 def test_a_table_of_points(load, tmp_path):
     (tmp_path / "a.csv").write_text(
         "緯度,経度,count\n35°51′36″,139.61,12\n35.87,139.6,3\n", "cp932"
@@ -72,6 +79,7 @@ def test_known_dishes(load, tmp_path):
         ("lat,lon,households\n139.61,35.86,5", "row 2.*swapped"),
         ("lat,lon,model,households\n35.86,139.61,E,5", "Say what it lists"),
         ("lat,lon,model,dihses\n35.86,139.61,E,5", "'dihses' is not understood"),
+        ("lat,lon,modle,count\n35.86,139.61,E,5", "Did you mean 'model'"),
         ("lat,lon,model\n35.86,139.61,", "row 2: the model is empty"),
         ("town,households\nUrawa,5", "no column for the position"),
     ],
