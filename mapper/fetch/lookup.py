@@ -14,7 +14,7 @@ import shapely
 from mapper.errors import InputError
 from mapper.fetch.needs import Needs, automatic_zoom, needs_of, terrain_dataset, terrain_needs
 from mapper.fetch.settings import DEEPEST_ZOOM
-from mapper.formats.gsi_tiles import EMPTY_SUFFIX, GSI_CREDIT
+from mapper.formats.gsi_tiles import EMPTY_SUFFIX
 from mapper.geodesy import bearings
 from mapper.propagation.base import named_model
 from mapper.settings import S
@@ -30,29 +30,24 @@ _MOST_NAMED = 6
 
 @dataclass(frozen=True)
 class _Wording:
-    credit: str
     parts: Text
     instead: Text
 
 
 _WORDING = {
     "households": _Wording(
-        "出典：政府統計の総合窓口(e-Stat)、「令和2年国勢調査」（総務省統計局）を加工して作成",
         Text("first-level meshes", "第1次地域区画"),
         Text("Households are the built-in estimate", "世帯数には内蔵の推計を用いました"),
     ),
     "terrain": _Wording(
-        GSI_CREDIT,
         Text("tiles", "タイル"),
         Text("No terrain is used", "地形は考慮していません"),
     ),
     "boundaries": _Wording(
-        "「国土数値情報（行政区域データ）」（国土交通省）を加工して作成",
         Text("prefectures", "都道府県コード"),
         Text("Totals are by prefecture", "都道府県別に集計しました"),
     ),
     "roads": _Wording(
-        "© OpenStreetMap contributors (ODbL)",
         Text("boxes", "区画"),
         Text("No real roads are used", "実際の道路は用いていません"),
     ),
@@ -124,8 +119,9 @@ def _choices(wanted: Needs, workspace: "Workspace") -> Iterator[tuple[Needs, boo
 
 
 def _use(needs: Needs, paths: list[Path], workspace: "Workspace") -> Fetched | None:
-    layer, title, credit = needs.layer, needs.title, _WORDING[needs.layer].credit
-    keys: dict[str, Any] = {"credit": credit}
+    """Each reader knows its files' credit."""
+    layer, title = needs.layer, needs.title
+    keys: dict[str, Any] = {}
     if layer == "terrain":
         keys["nodata_is_sea"] = True  # tiles are stored only after a land tile has loaded
     else:
@@ -133,7 +129,7 @@ def _use(needs: Needs, paths: list[Path], workspace: "Workspace") -> Fetched | N
     if not paths:
         return None
     label = Text(f"Fetched data: {title.en}", f"取得済みデータ：{title.ja}")
-    workspace.notes.assume(f"fetch.{layer}", label, needs.dataset, "source", credit)
+    workspace.notes.assume(f"fetch.{layer}", label, needs.dataset, "source")
     _log.info("Using fetched %s: %s, from %s", layer, title.en, workspace.data_folder.root)
     keys["path"] = list(map(str, paths))
     return Fetched(keys, workspace.data_folder.path(needs.dataset))

@@ -18,6 +18,7 @@ from mapper.fetch.extents import largest_town
 from mapper.fetch.http import FetchError, Request, TransientError
 from mapper.fetch.needs import CENSUS_TABLES, Part, mesh_part, tile_part
 from mapper.fetch.settings import FetchSettings
+from mapper.formats.boundaries import BoundarySettings, read_boundaries
 from mapper.formats.census import read_census
 from mapper.formats.gsi_tiles import Tile, decode_png
 from mapper.formats.vectors import read_vector
@@ -126,8 +127,8 @@ class Boundaries(Service):
 
     def write(self, part: Part, content: bytes, path: Path) -> None:
         super().write(part, content, path)
-        frame = read_vector(path, Notes())
-        if "N03_007" not in frame or not any(str(c).startswith(part.key) for c in frame["N03_007"]):
+        frame, _ = read_boundaries(path, BoundarySettings(), japan.BOUNDS, Notes())
+        if not frame["code"].str.startswith(part.key).any():
             raise FetchError("the answer holds no municipality of that prefecture")
 
 
