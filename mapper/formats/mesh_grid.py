@@ -11,7 +11,7 @@ from mapper import japan
 from mapper.arrays import Floats, Ints
 from mapper.errors import InputError
 from mapper.formats.columns import Table
-from mapper.formats.count_columns import NAME_THE_COLUMN, check_counts, hull
+from mapper.formats.count_columns import NAME_THE_COLUMN, check_counts
 from mapper.formats.mesh import MESH_DIGITS, first_level_square, mesh_cells
 from mapper.notes import Notes
 
@@ -51,13 +51,11 @@ class MeshGrid:
         return set(np.unique(self.codes // 10 ** (self.digits - 4)).tolist())
 
     def coverage(self) -> shapely.Geometry:
-        squares = shapely.union_all([first_level_square(code) for code in self.squares])
-        if self.table_id and len(self.squares) == 1 and not self.named_prefecture:
-            return squares
-        if self.table_id and (prefecture := self._prefecture()):
+        """Empty cells have no row, so the rows themselves do not show the extent."""
+        by_prefecture = self.table_id and (self.named_prefecture or len(self.squares) > 1)
+        if by_prefecture and (prefecture := self._prefecture()):
             return prefecture.outline
-        cells = mesh_cells(self.codes, self.digits)
-        return squares.intersection(hull(cells.lon, cells.lat))
+        return shapely.union_all([first_level_square(code) for code in self.squares])
 
     def _prefecture(self) -> japan.Prefecture | None:
         """By name, or for a renamed file the one that holds nearly all of its cells."""

@@ -35,7 +35,7 @@ def test_a_mesh_table_in_a_workbook(load, tmp_path):
     assert loaded.data.count.tolist() == [1200, 34]
     assert (loaded.data.credit, loaded.notes.inputs[0].credit) == ("", "")
     assert loaded.data.dish_model is None
-    assert not loaded.data.coverage.contains(shapely.Point(139.7, 35.7))
+    assert loaded.data.coverage.bounds == pytest.approx((139, 35 + 1 / 3, 140, 36))  # mesh 5339
 
 
 def test_a_uniform_mesh_is_drawn_cell_for_cell(load, tmp_path):
