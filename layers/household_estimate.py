@@ -35,8 +35,8 @@ def estimate_households(bounds: Bounds, notes: Notes) -> Households:
         "含みません。国勢調査ファイルを追加してください。",
     )
     notes.add_input("households", data_path("towns.csv"), japan.TOWNS_CREDIT)
-    label = Text("Households", "世帯数")
-    notes.assume("households.path", label, "built-in estimate from town populations", "placeholder")
+    label = Text("Households are estimated from town populations", "世帯数は都市人口からの推計")
+    notes.assume("households.path", label, True, "placeholder")
     return spread_towns(bounds)
 
 

@@ -24,7 +24,7 @@ class PlacesLayer(Layer):
         """The largest towns in view, largest first: where labels collide, the first wins."""
         towns = japan.towns()
         inside = shapely.contains_xy(shapely.box(*workspace.area.view), towns.lon, towns.lat)
-        index = np.flatnonzero(inside)[:_MOST_NAMES]
+        index = np.flatnonzero(inside & towns.labelled)[:_MOST_NAMES]
         return gpd.GeoDataFrame(
             {
                 "name": np.array([towns.names[town].ja for town in index], str),

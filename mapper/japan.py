@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry import shape
 
-from mapper.arrays import Floats
+from mapper.arrays import Flags, Floats
 from mapper.geodesy import Bounds
 from mapper.resources import data_path
 from mapper.text import Text
@@ -35,6 +35,7 @@ class Towns:
     lon: Floats
     lat: Floats
     population: Floats
+    labelled: Flags  # the rest are districts, or have names that may be out of date
 
 
 @cache
@@ -64,4 +65,5 @@ def towns() -> Towns:
     lon, lat, population = (
         np.array([float(row[key]) for row in rows]) for key in ("lon", "lat", "population")
     )
-    return Towns(tuple(Text(row["name_en"], row["name"]) for row in rows), lon, lat, population)
+    names = tuple(Text(row["name_en"], row["name"]) for row in rows)
+    return Towns(names, lon, lat, population, np.array([row["labelled"] == "1" for row in rows]))

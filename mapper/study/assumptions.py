@@ -27,8 +27,8 @@ def record_study_assumptions(setup: "Setup", radars: Sequence[Radar], notes: Not
     record_assumptions(notes, "cost", setup.cost)
     record_assumptions(notes, "uncertainty", setup.uncertainty)
     if not setup.depots:
-        label = Text("Where crews start", "作業班の出発地")
-        notes.assume("cost.depots", label, "radar site", "placeholder")
+        label = Text("Crews start from the radar site", "作業班はレーダー設置場所から出発")
+        notes.assume("cost.depots", label, True, "placeholder")
     _record_link_budget(radars, notes)
     if setup.uses_terrain:
         source = "Report 2.1.1.3"
@@ -59,8 +59,11 @@ def _record_link_budget(radars: Sequence[Radar], notes: Notes) -> None:
             notes.assume(f"{name.lower()}.{key}", label, value, "source", source)
     label = Text("Local oscillator drift, ± MHz", "局部発振周波数の偏差 (±MHz)")
     notes.assume("dishes.lo_drift_mhz", label, LO_DRIFT_MHZ, "source", "Report table 4.2-2")
-    label = Text("S+D without a measured pattern", "実測パターンがない機種のS+D")
-    notes.assume("dishes.azimuth", label, "worst azimuth in every direction", "ours")
+    label = Text(
+        "Without a measured pattern, the worst S+D applies in every direction",
+        "実測パターンがない機種は全方位で最悪のS+Dを適用",
+    )
+    notes.assume("dishes.azimuth", label, True, "ours")
 
 
 def record_antenna(radar: Radar, notes: Notes) -> None:
@@ -81,5 +84,8 @@ def record_antenna(radar: Radar, notes: Notes) -> None:
         assume("null_sectors", "transmit nulls, degrees", "送信ヌルの方位（度）")
         assume("null_depth_db", "null depth, dB", "ヌルの深さ (dB)", "Report table 2.1-2")
     if not radar.vertical_pattern:
-        label = Text("Radar without a vertical pattern", "垂直面パターンがないレーダー")
-        notes.assume("radar.vertical_pattern", label, "full EIRP towards every dish", "ours")
+        label = Text(
+            "Without a vertical pattern, the full EIRP reaches every dish",
+            "垂直面パターンがないレーダーは最大EIRPで照射",
+        )
+        notes.assume("radar.vertical_pattern", label, True, "ours")
