@@ -28,11 +28,12 @@ def estimate_households(bounds: Bounds, notes: Notes) -> Households:
         "Households are a built-in ESTIMATE from town populations, not the census. Against the "
         f"2020 census at {error['sites']} sites its error was {wide['median']} % at the median "
         f"and {wide['worst']} % at worst within 40 km, and up to {narrow['worst']} % within 5 km. "
-        "It is useless under 10 km, and the range leaves this error out. Add census files.",
+        "It is useless under 10 km, and the range leaves this error out. "
+        "Add census files, or get them with `pawr-mapper fetch`.",
         "世帯数は国勢調査ではなく、都市人口から作った内蔵の【推計】です。2020年国勢調査との差は"
         f"{error['sites']}地点で、半径40 kmでは中央値{wide['median']}%・最大{wide['worst']}%、"
         f"半径5 kmでは最大{narrow['worst']}%でした。10 km未満では使えず、表示の幅にこの誤差は"
-        "含みません。国勢調査ファイルを追加してください。",
+        "含みません。国勢調査ファイルを追加するか、pawr-mapper fetch で取得してください。",
     )
     notes.add_input("households", data_path("towns.csv"), japan.TOWNS_CREDIT)
     label = Text("Households are estimated from town populations", "世帯数は都市人口からの推計")

@@ -94,7 +94,7 @@ def choose_propagation(workspace: "Workspace") -> Propagation:
     if model.uses_terrain and terrain is None:
         raise InputError(
             f'{scenario.name}, [propagation]: model = "{name}" needs terrain. '
-            'Add [terrain] path = "...", or use "free-space".'
+            'Add [terrain] path = "...", run `pawr-mapper fetch`, or use "free-space".'
         )
     named = "model" in scenario.tables.get("propagation", {})
     label = Text("Propagation model", "伝搬モデル")
