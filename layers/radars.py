@@ -27,7 +27,7 @@ class RadarsLayer(Layer):
             for path in workspace.files(
                 "radars", settings.path, TABLE_SUFFIXES, settings.credit or ""
             ):
-                sites += read_records(path, workspace.site_type)
+                sites += read_records(path, workspace.site_type, workspace.notes)
         if not sites:
             raise InputError(
                 f'{scenario.name}: no radar. Add a [[radar]] table or [radars] path = "sites.csv".'

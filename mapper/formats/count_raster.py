@@ -55,18 +55,18 @@ def _read(
             f"{name} has {raster.count} bands. Give a raster with only the households."
         )
     width, height = raster.width, raster.height
-    corners = [raster.transform * xy for xy in ((0, 0), (width, 0), (width, height), (0, height))]
+    corners = [raster.transform @ xy for xy in ((0, 0), (width, 0), (width, height), (0, height))]
     outline = shapely.Polygon(corners)
     crs = settle_crs(name, stated or raster.crs, Bounds(*outline.bounds), notes)
     to_lonlat = Transformer.from_crs(crs, LONLAT, always_xy=True)
     outline = outline.intersection(shapely.box(*bounds_in(crs, japan.BOUNDS)))
-    middle = np.array(~raster.transform * outline.centroid.coords[0])[:, None]
+    middle = np.array(~raster.transform @ outline.centroid.coords[0])[:, None]
     pixel_m = 1000 * np.sqrt(_pixels(raster.transform, to_lonlat, *middle)[1][0])
     merge = max(int(_MERGE_UP_TO_M / pixel_m + 0.01), 1)
 
     # Blocks are counted from the raster's corner, so that the study area does not move them.
     near = shapely.get_coordinates(shapely.box(*bounds_in(crs, view)))
-    reach = np.array(~raster.transform * near.T)
+    reach = np.array(~raster.transform @ near.T)
     left, top = np.maximum(reach.min(axis=1) // merge - 1, 0).astype(int) * merge
     right, bottom = np.minimum((reach.max(axis=1) // merge + 2) * merge, (width, height)).astype(
         int

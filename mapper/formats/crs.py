@@ -31,15 +31,7 @@ def settle_crs(name: str, stated: Any, extent: Bounds, notes: Notes) -> CRS:
     crs = CRS.from_user_input(stated) if stated else None
     # A GeoPackage saved without a CRS names an "undefined" one.
     if crs is None or crs.is_engineering or crs.name.lower().startswith("undefined"):
-        if not _ROUND_JAPAN.covers(_box(extent)):
-            raise InputError(
-                f"{name} has no CRS, and its coordinates are not longitude and latitude in Japan. "
-                + _NAME_IT
-            )
-        notes.warn(
-            f"{name} has no CRS, and was read as longitude and latitude.",
-            f"{name} に座標参照系がないため、経緯度として読み込みました。",
-        )
+        assume_lonlat(name, extent, _NAME_IT, notes)
         return CRS(LONLAT)
     if crs.is_geographic and not _ROUND_JAPAN.intersects(_box(extent)):
         swapped = Bounds(extent.south, extent.west, extent.north, extent.east)
@@ -59,6 +51,19 @@ def settle_crs(name: str, stated: Any, extent: Bounds, notes: Notes) -> CRS:
             f"{extent.south:g}) are not in Japan. {_NAME_IT}"
         )
     return crs
+
+
+def assume_lonlat(name: str, extent: Bounds, remedy: str, notes: Notes) -> None:
+    """For a file with no CRS: say that degrees are assumed, or refuse numbers that cannot be."""
+    if not _ROUND_JAPAN.covers(_box(extent)):
+        raise InputError(
+            f"{name} has no CRS, and its coordinates are not longitude and latitude in Japan. "
+            + remedy
+        )
+    notes.warn(
+        f"{name} has no CRS, and was read as longitude and latitude.",
+        f"{name} に座標参照系がないため、経緯度として読み込みました。",
+    )
 
 
 def bounds_in(crs: CRS, bounds: Bounds) -> Bounds:

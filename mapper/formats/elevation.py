@@ -17,10 +17,10 @@ from pyproj.enums import TransformDirection
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window, union
 
-from mapper import japan
 from mapper.arrays import Floats
 from mapper.errors import InputError
 from mapper.formats import gsi_tiles
+from mapper.formats.crs import assume_lonlat
 from mapper.geodesy import GEOD, LONLAT, Bounds
 from mapper.ground.terrain import HeightGrid, from_lonlat
 from mapper.limits import MAX_TERRAIN_CELLS
@@ -58,7 +58,7 @@ class _Tile:
 
     def offset_in(self, other: "_Tile") -> tuple[int, int] | None:
         """The column and row of this file's corner on another's grid, if the grids are one."""
-        relative = tuple(~other.transform * self.transform)[:6]
+        relative = tuple(~other.transform @ self.transform)[:6]
         column, row = round(relative[2]), round(relative[5])
         same_cells = np.allclose([relative[i] for i in (0, 1, 3, 4)], (1, 0, 0, 1), atol=1e-6)
         aligned = abs(relative[2] - column) < 0.01 and abs(relative[5] - row) < 0.01
@@ -140,7 +140,7 @@ def _inspect(path: Path, bounds: Bounds, notes: Notes) -> _Tile | None:
     else:
         crs_wkt, transform, size = _raster_grid(path, notes)
     left, bottom, right, top = from_lonlat(crs_wkt).transform_bounds(*bounds)
-    corners = np.array([~transform * (x, y) for x in (left, right) for y in (bottom, top)])
+    corners = np.array([~transform @ (x, y) for x in (left, right) for y in (bottom, top)])
     if not np.isfinite(corners).all():
         return None
     first = np.maximum(np.floor(corners.min(axis=0)) - 1, 0).astype(int)
@@ -166,19 +166,8 @@ def _raster_grid(path: Path, notes: Notes) -> tuple[str, Affine, tuple[int, int]
             "If it is a GSI elevation tile, keep it in its z/x/y folders."
         )
     if crs is None:
-        west, south, east, north = japan.BOUNDS.padded(500_000)
-        if not (
-            west <= extent.left < extent.right <= east
-            and south <= extent.bottom < extent.top <= north
-        ):
-            raise InputError(
-                f"{path.name} has no CRS, and its coordinates are not longitude and latitude in "
-                "Japan. Assign one, in QGIS or with `gdal_edit -a_srs`."
-            )
-        notes.warn(
-            f"{path.name} has no CRS, and was read as longitude and latitude.",
-            f"{path.name} に座標参照系がないため、経緯度として読み込みました。",
-        )
+        remedy = "Assign one, in QGIS or with `gdal_edit -a_srs`."
+        assume_lonlat(path.name, Bounds(*extent), remedy, notes)
     return LONLAT if crs is None else crs.to_wkt(), transform, size
 
 
@@ -204,7 +193,7 @@ def _mosaic(group: _Group, step: int, nodata_is_sea: bool, notes: Notes) -> Heig
     left = extent.col_off - place.col_off + first.window.col_off
     top = extent.row_off - place.row_off + first.window.row_off
     shift = 0.5 - step / 2  # keeps each sampled pixel's centre where it was
-    transform = first.transform * Affine.translation(left + shift, top + shift) * Affine.scale(step)
+    transform = first.transform @ Affine.translation(left + shift, top + shift) @ Affine.scale(step)
     cell_m = _cell_m(first.crs_wkt, transform, heights_m.shape)
     if step > 1:
         notes.warn(
@@ -277,7 +266,7 @@ def _cell_m(crs_wkt: str, transform: Affine, shape: tuple[int, ...]) -> float:
     """The side of a square with a pixel's area on the ground."""
     column, row = shape[1] / 2, shape[0] / 2
     x, y = zip(
-        *(transform * (column + i, row + j) for i, j in ((0, 0), (1, 0), (0, 1))), strict=True
+        *(transform @ (column + i, row + j) for i, j in ((0, 0), (1, 0), (0, 1))), strict=True
     )
     lon, lat = from_lonlat(crs_wkt).transform(x, y, direction=TransformDirection.INVERSE)
     across_m, down_m = (GEOD.inv(lon[0], lat[0], lon[i], lat[i])[2] for i in (1, 2))

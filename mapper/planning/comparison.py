@@ -1,24 +1,23 @@
 """Scenarios or candidate sites side by side, ranked by cost."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import shapely
 
-from mapper import drawing
 from mapper.api import StrPath, open_workspace
-from mapper.drawing import Drawing, Features, Level, Style, typed_frame
 from mapper.errors import InputError
 from mapper.formats.tables import TABLE_SUFFIXES, read_records
-from mapper.geodesy import Area, ring
+from mapper.geodesy import Area
 from mapper.ground.sites import Radar, Site, changed
 from mapper.notes import Notes
-from mapper.planning.appraisal import APPRAISAL_COLUMNS, PER_HOUSEHOLD, Appraisal, appraise
-from mapper.planning.common import COST, open_dish_study, open_subject
+from mapper.planning.appraisal import appraise
+from mapper.planning.common import open_dish_study, open_subject
+from mapper.planning.compare_report import Option, option_drawings, ranking_charts, ranking_table
 from mapper.planning.observation import DEFAULT_RANGE_KM, checked_range_m, note_observation
 from mapper.progress import track
-from mapper.result import Bar, BarChart, Column, Figure, Result, Table
+from mapper.result import Figure, Result
 from mapper.scenario import Scenario
 from mapper.study.caveats import note_caveats, note_placeholders
 from mapper.study.coverage import warn_of_gaps
@@ -27,7 +26,7 @@ from mapper.study.separation import widest_ring_m
 from mapper.study.setup import Setup, load_setup, study_area
 from mapper.study.summary import RANGE_NOTE
 from mapper.study.survey import Survey
-from mapper.study.uncertainty import Estimate, MonteCarlo
+from mapper.study.uncertainty import MonteCarlo
 from mapper.text import Text
 from mapper.workspace import Workspace
 
@@ -40,16 +39,6 @@ class CandidateRow(Site):
     frequency_mhz: float | None = None
     eirp_dbw: float | None = None
     eirp_dbm: float | None = None
-
-
-@dataclass(frozen=True)
-class _Option:
-    name: str
-    built: tuple[Radar, ...]
-    rings_m: tuple[float, ...]
-    appraisal: Appraisal
-    cost_range: Estimate | None  # None beside standing radars: a difference has no such range
-    basis: tuple[str, bool]  # the propagation model, and whether households are estimated
 
 
 def compare(
@@ -76,7 +65,7 @@ def compare(
             "案によって伝搬モデルまたは世帯数の出所が異なるため、同一条件での順位ではありません。",
         )
     note_placeholders(notes)
-    table, best = _table(options), options[0]
+    table, best = ranking_table(options), options[0]
     background = workspace.drawings()
     return Result(
         kind="compare",
@@ -94,8 +83,8 @@ def compare(
             Figure(Text("Range", "幅"), RANGE_NOTE),
         ),
         tables=(table,),
-        charts=_charts(options[:_MOST_BARS]),
-        drawings=(*background, *_drawings(options, range_km * 1000)),
+        charts=ranking_charts(options[:_MOST_BARS]),
+        drawings=(*background, *option_drawings(options, range_km * 1000)),
     )
 
 
@@ -105,7 +94,7 @@ def _candidate_sites(
     name: str | None,
     range_km: float,
     data_dir: StrPath | None,
-) -> tuple[list[_Option], Workspace]:
+) -> tuple[list[Option], Workspace]:
     subject = open_subject(scenario, name, data_dir)
     workspace = subject.workspace
     path = Scenario({}, name="the command line").file(str(path), "--sites", TABLE_SUFFIXES)
@@ -117,7 +106,7 @@ def _candidate_sites(
             **row.model_dump(exclude_unset=True, exclude_none=True)
             | {"name": row.name or f"Site {number}"},
         )
-        for number, row in enumerate(read_records(path, CandidateRow), 1)
+        for number, row in enumerate(read_records(path, CandidateRow, workspace.notes), 1)
     ]
     range_m = checked_range_m(range_km, workspace.notes)
     workspace.area = study_area(workspace, [*subject.others, *candidates], range_m)
@@ -131,7 +120,7 @@ def _candidate_sites(
 
 def _scenarios(
     scenarios: Sequence[Scenario | StrPath], range_km: float, data_dir: StrPath | None
-) -> tuple[list[_Option], Workspace]:
+) -> tuple[list[Option], Workspace]:
     """Each on its own data. The workspace returned spans them all, for the map's background."""
     workspaces = [open_dish_study(scenario, data_dir) for scenario in scenarios]
     first = workspaces[0].scenario
@@ -186,7 +175,7 @@ def _option(
     built: Sequence[Radar],
     range_m: float,
     notes: Notes,
-) -> _Option:
+) -> Option:
     survey = Survey(setup, radars)
     appraisal = appraise(survey, built, range_m)
     note_caveats(setup, radars, appraisal.households_terrain_missing, notes)
@@ -199,88 +188,4 @@ def _option(
         cost_range = MonteCarlo(survey, rain_margin=True).estimates(central).cost_yen
     rings_m = tuple(widest_ring_m(radar, setup.radio.receivers) for radar in built)
     basis = (setup.radio.propagation.name, setup.households.estimated)
-    return _Option(name, tuple(built), rings_m, appraisal, cost_range, basis)
-
-
-def _table(options: list[_Option]) -> Table:
-    columns = (
-        Column("rank", Text("Rank", "順位"), 0),
-        Column("name", Text("Option", "案")),
-        *APPRAISAL_COLUMNS,
-        Column("cost_low_yen", Text("Low, yen", "下限（円）"), 0),
-        Column("cost_high_yen", Text("High, yen", "上限（円）"), 0),
-    )
-    rows = [
-        [
-            rank,
-            option.name,
-            *option.appraisal.cells(),
-            *((round(span.low), round(span.high)) if (span := option.cost_range) else (None, None)),
-        ]
-        for rank, option in enumerate(options, 1)
-    ]
-    return Table("compare", Text("Options", "候補"), columns, rows, in_terminal=True)
-
-
-def _charts(options: list[_Option]) -> tuple[BarChart, ...]:
-    costs = tuple(Bar(Text(option.name), 0, option.appraisal.cost_yen) for option in options)
-    each = tuple(
-        Bar(Text(option.name), 0, yen)
-        for option in options
-        if (yen := option.appraisal.cost_per_household_yen) is not None
-    )
-    return (
-        BarChart("cost", Text("Cost", "費用"), COST, costs),
-        BarChart(
-            "cost_per_household", Text("Cost against benefit", "費用対効果"), PER_HOUSEHOLD, each
-        ),
-    )
-
-
-def _drawings(options: list[_Option], range_m: float) -> Iterator[Drawing]:
-    numbers = [column.key for column in APPRAISAL_COLUMNS]
-    sites = [
-        (rank, option, radar, ring_m)
-        for rank, option in enumerate(options, 1)
-        for radar, ring_m in zip(option.built, option.rings_m, strict=True)
-    ]
-    yield Features(
-        name="options",
-        title=Text("Options, by rank", "候補（順位）"),
-        level=Level.POINTS + 6,
-        frame=typed_frame(
-            [
-                (
-                    f"{rank}. {option.name}",
-                    rank,
-                    *option.appraisal.cells(),
-                    shapely.Point(radar.lon, radar.lat),
-                )
-                for rank, option, radar, _ in sites
-            ],
-            {"name": str, "rank": int, **dict.fromkeys(numbers, float)},
-        ),
-        style=Style(colour=drawing.VERMILION, radius_px=6),
-        label="name",
-    )
-    for name, title, style, radii_m in (
-        (
-            "widest_rings",
-            Text("Ring of the weakest model", "最も弱い機種の離隔円"),
-            Style(colour=drawing.VERMILION),
-            [ring_m for *_, ring_m in sites],
-        ),
-        (
-            "observing_ranges",
-            Text("Observing range", "観測範囲"),
-            Style(colour=drawing.BLUE, dashed=True, width_px=1),
-            [range_m] * len(sites),
-        ),
-    ):
-        rows: list[tuple[object, ...]] = [
-            (option.name, round(radius_m), ring(radar.lon, radar.lat, radius_m))
-            for (_, option, radar, _), radius_m in zip(sites, radii_m, strict=True)
-            if radius_m > 0
-        ]
-        frame = typed_frame(rows, {"name": str, "radius_m": float})
-        yield Features(name=name, title=title, level=Level.RINGS, frame=frame, style=style)
+    return Option(name, tuple(built), rings_m, appraisal, cost_range, basis)

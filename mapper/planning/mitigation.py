@@ -1,46 +1,36 @@
 """The blanking or transmit nulls that save the most dishes for a budget of lost azimuth."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-import shapely
 
-from mapper import drawing
 from mapper.api import StrPath
 from mapper.arrays import Floats
-from mapper.drawing import Drawing, Features, Level, Style, typed_frame
 from mapper.errors import InputError
-from mapper.geodesy import area_km2, destinations
-from mapper.ground.sites import Radar, Sector
 from mapper.planning.common import Subject, open_subject
+from mapper.planning.mitigate_report import (
+    LOST,
+    SAVED,
+    Proposal,
+    savings_chart,
+    savings_table,
+    sector_drawings,
+    sectors_toml,
+)
 from mapper.planning.sectors import Choice, best_sectors, sector_gains
-from mapper.result import Cell, Column, Figure, LineChart, Result, Series, Snippet, Table
+from mapper.result import Figure, Result, Snippet
 from mapper.scenario import Scenario
 from mapper.study.assumptions import record_antenna
 from mapper.study.caveats import note_caveats, note_placeholders
 from mapper.study.exposure import Exposure, sector_loss_db
-from mapper.study.fields import affected_area, margin_grids
 from mapper.study.pricing import price
-from mapper.study.separation import rings
-from mapper.study.setup import Setup, load_setup
-from mapper.study.survey import Damage, Survey
+from mapper.study.setup import load_setup
+from mapper.study.survey import Survey
 from mapper.text import Text
 
 MOST_BUDGET_DEG = 180
 MOST_SECTORS = 8
 _KEYS = {"blanking": "blanked_sectors", "nulls": "null_sectors"}
-_LOST = Text("Azimuth lost, degrees", "失う方位角（度）")
-_SAVED = Text("Dishes saved (estimate)", "減らせる台数（推計）")
-
-
-@dataclass(frozen=True)
-class _Proposal:
-    budget_deg: int
-    sectors: tuple[Sector, ...]  # the new ones
-    lost_deg: int
-    radar: Radar
-    damage: Damage
 
 
 def mitigate(
@@ -85,8 +75,8 @@ def mitigate(
             "この範囲では台数を減らせるセクタがありません。ブランキングには、両端のサイドローブより広い幅が必要です。",
         )
     note_placeholders(notes)
-    lines = f"{key} = {_toml(getattr(best.radar, key))}"
-    table, name = _table(curve), subject.radar.name
+    lines = f"{key} = {sectors_toml(getattr(best.radar, key))}"
+    table, name = savings_table(curve), subject.radar.name
     return Result(
         kind="mitigate",
         title=Text(f"Sectors to give up at {name}", f"送信を抑える方位の選定：{name}"),
@@ -105,7 +95,7 @@ def mitigate(
         bounds=workspace.area.bounds,
         figures=(
             Figure(
-                _SAVED,
+                SAVED,
                 saved.dishes,
                 note=Text(f"of {before.dishes:,.0f}", f"対策前は {before.dishes:,.0f} 台"),
             ),
@@ -114,17 +104,17 @@ def mitigate(
                 saved.cost_yen,
                 "yen",
             ),
-            Figure(_LOST, best.lost_deg),
+            Figure(LOST, best.lost_deg),
         ),
         tables=(table,),
-        charts=(_chart(curve),),
+        charts=(savings_chart(curve),),
         snippets=(
             Snippet(
                 Text(f"Paste into the [[radar]] of {name}", f"{name} の [[radar]] に貼り付ける行"),
                 lines,
             ),
         ),
-        drawings=(*workspace.drawings(), *_drawings(survey.setup, subject.radar, best)),
+        drawings=(*workspace.drawings(), *sector_drawings(survey.setup, subject.radar, best)),
     )
 
 
@@ -152,7 +142,7 @@ def _savings_by_step(survey: Survey, subject: Subject, kind: str) -> list[tuple[
 
 def _proposal(
     survey: Survey, subject: Subject, key: str, choice: Choice, budget_deg: int
-) -> _Proposal:
+) -> Proposal:
     """Its figures come from the engine that `run` uses, not from the search."""
     sectors = tuple((float(start), float((start + width - 1) % 360 + 1)) for start, width in choice)
     radar = subject.radar
@@ -161,89 +151,4 @@ def _proposal(
     own: Exposure = survey.exposures()[subject.number]
     exposure = survey.setup.radio.expose(replace(own.links, radar=radar), own.path)
     damage = survey.damage(survey.with_exposure(subject.number, exposure))
-    return _Proposal(budget_deg, sectors, sum(width for _, width in choice), radar, damage)
-
-
-def _toml(sectors: Sequence[Sector]) -> str:
-    return "[" + ", ".join(f"[{start:.10g}, {end:.10g}]" for start, end in sectors) + "]"
-
-
-def _table(curve: list[_Proposal]) -> Table:
-    columns = (
-        Column("budget_deg", Text("Budget, degrees", "上限（度）"), 0),
-        Column("lost_deg", _LOST, 0),
-        Column("dishes_saved", _SAVED, 0),
-        Column("cost_saved_yen", Text("Cost saved, yen", "減らせる費用（円）"), 0),
-        Column("sectors", Text("Sectors", "セクタ")),
-    )
-    rows: list[list[Cell]] = [
-        [
-            each.budget_deg,
-            each.lost_deg,
-            *(curve[0].damage - each.damage).rounded().values(),
-            _toml(each.sectors),
-        ]
-        for each in curve
-    ]
-    return Table(
-        "mitigate", Text("The best choice for each budget", "上限ごとの最適な方位"), columns, rows
-    )
-
-
-def _chart(curve: list[_Proposal]) -> LineChart:
-    saved = [curve[0].damage.dishes - each.damage.dishes for each in curve]
-    series = Series(_SAVED, [each.budget_deg for each in curve], saved, drawing.BLUE)
-    title = Text("Dishes saved against azimuth lost", "失う方位角と減らせる台数")
-    return LineChart("savings", title, _LOST, _SAVED, (series,))
-
-
-def _drawings(setup: Setup, before: Radar, best: _Proposal) -> Iterator[Drawing]:
-    receivers = setup.radio.receivers
-    model, widest = max(rings(before, receivers).items(), key=lambda item: item[1].with_margin_m)
-    wedges: list[tuple[object, ...]] = []
-    for start, end in best.sectors:
-        arc_deg = np.arange(start, start + (end - start) % 360 + 0.5)
-        arc = np.column_stack(destinations(before.lon, before.lat, arc_deg, widest.with_margin_m))
-        wedge = shapely.Polygon([(before.lon, before.lat), *arc])
-        wedges.append((f"{start:g}°–{end:g}°", start, end, wedge))
-    yield Features(
-        name="sectors",
-        title=Text("Proposed sectors", "提案するセクタ"),
-        level=Level.RINGS,
-        frame=typed_frame(wedges, {"name": str, "from_deg": float, "to_deg": float}),
-        style=Style(colour=drawing.BLACK, width_px=1.5),
-        label="name",
-    )
-    was, remains = (
-        affected_area(
-            margin_grids(setup, [radar], widest_only=True),
-            [widest.with_margin_m],
-            receivers.names.index(model),
-            0.0,
-        )
-        for radar in (before, best.radar)
-    )
-    # Outside the sectors the two contours coincide, but for slivers.
-    spared = was.difference(remains).intersection(shapely.union_all([row[-1] for row in wedges]))
-    for name, title, colour, shape in (
-        (
-            "area_remaining",
-            Text(f"Model {model} still fails", f"対策後も残る影響範囲（機種{model}）"),
-            drawing.VERMILION,
-            remains,
-        ),
-        (
-            "area_spared",
-            Text(f"Model {model} is spared", f"対策で解消する範囲（機種{model}）"),
-            drawing.BLUE,
-            spared,
-        ),
-    ):
-        rows: list[tuple[object, ...]] = [] if shape.is_empty else [(model, area_km2(shape), shape)]
-        yield Features(
-            name=name,
-            title=title,
-            level=Level.AREAS,
-            frame=typed_frame(rows, {"model": str, "area_km2": float}),
-            style=Style(colour=colour, fill=colour, fill_opacity=0.4, width_px=0.3),
-        )
+    return Proposal(budget_deg, sectors, sum(width for _, width in choice), radar, damage)

@@ -156,7 +156,7 @@ def _price_table(settings: CostSettings, workspace: Workspace) -> dict[str, Rang
     path = workspace.scenario.file(settings.prices, "[cost] prices", TABLE_SUFFIXES)
     workspace.notes.add_input("prices", path)
     prices: dict[str, Range] = {}
-    for row in read_records(path, PriceRow):
+    for row in read_records(path, PriceRow, workspace.notes):
         if row.model in prices:
             raise InputError(f"{path.name}: model {row.model} has two rows. Keep one.")
         levels = [row.low_yen, row.central_yen, row.high_yen]

@@ -147,7 +147,7 @@ def load_receivers(settings: DishSettings, workspace: Workspace) -> Receivers:
         if spec := getattr(settings, key):
             path = workspace.scenario.file(spec, f"[dishes] {key}", TABLE_SUFFIXES)
             notes.add_input(key, path)
-            theirs = _cuts(read_records(path, row_type), path.name)
+            theirs = _cuts(read_records(path, row_type, workspace.notes), path.name)
             _refuse_near_misses(theirs, cuts, path.name)
             label = Text(
                 f"Models whose S+D comes from {path.name}", f"S+D を {path.name} から取る機種"

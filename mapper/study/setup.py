@@ -140,13 +140,13 @@ def _depots(cost: CostSettings, workspace: Workspace) -> tuple[Place, ...]:
         return ()
     path = workspace.scenario.file(cost.depots, "[cost] depots", TABLE_SUFFIXES)
     workspace.notes.add_input("depots", path)
-    return tuple(read_records(path, Place))
+    return tuple(read_records(path, Place, workspace.notes))
 
 
 def _vertical_pattern(spec: str, workspace: Workspace) -> VerticalPattern:
     path = workspace.scenario.file(spec, "vertical_pattern", TABLE_SUFFIXES)
     workspace.notes.add_input("vertical_pattern", path)
-    rows = read_records(path, ElevationGainRow)
+    rows = read_records(path, ElevationGainRow, workspace.notes)
     gains_db = {row.elevation_deg: row.gain_db for row in rows}
     if len(gains_db) < len(rows):
         raise InputError(f"{path.name}: an elevation appears twice. Keep one row for each.")

@@ -46,7 +46,7 @@ def test_any_crs(tmp_path, epsg):
     there = Transformer.from_crs(4326, epsg, always_xy=True)
     left, bottom, right, top = there.transform_bounds(*AROUND)
     transform = Affine((right - left) / 200, 0, left, 0, (bottom - top) / 200, top)
-    x, y = transform * tuple(np.meshgrid(*[np.arange(200) + 0.5] * 2))
+    x, y = transform @ tuple(np.meshgrid(*[np.arange(200) + 0.5] * 2))
     heights_m = slope(*there.transform(x, y, direction="INVERSE"))
     terrain, _ = read(write_raster(tmp_path / "a.tif", heights_m, transform, f"EPSG:{epsg}"))
     assert_on_slope(terrain)
@@ -55,7 +55,7 @@ def test_any_crs(tmp_path, epsg):
 
 def test_a_raster_stored_from_the_south_up(tmp_path):
     transform = Affine(0.001, 0, LON - 0.05, 0, 0.001, LAT - 0.05)
-    heights_m = slope(*(transform * tuple(np.meshgrid(*[np.arange(100) + 0.5] * 2))))
+    heights_m = slope(*(transform @ tuple(np.meshgrid(*[np.arange(100) + 0.5] * 2))))
     assert_on_slope(read(write_raster(tmp_path / "a.tif", heights_m, transform))[0])
 
 
