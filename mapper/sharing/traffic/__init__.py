@@ -1,0 +1,1 @@
+"""Vehicle radars on roads: their aggregate interference at earth stations and satellites."""
