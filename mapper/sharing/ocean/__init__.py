@@ -1,0 +1,1 @@
+"""HF ocean radar: how far its ground wave disturbs other receivers, and who lives there."""
