@@ -100,7 +100,8 @@ def note_placeholders(links: Sequence[Link], notes: Notes) -> None:
             "reverse the closest verdict. Get the real values from the operators.",
             f"全 {len(links)} 経路のうち {len(margins_db)} 経路の判定は、"
             "出典のない仮置きの値に依存します。最も際どい判定は "
-            f"{min(margins_db):.1f} dB の誤差で変わりえます。実際の値を各免許人に確認してください。",
+            f"{min(margins_db):.1f} dB の誤差で変わりえます。"
+            "実際の値を各免許人に確認してください。",
         )
 
 
