@@ -28,7 +28,7 @@ def estimate_households(bounds: Bounds, notes: Notes) -> Households:
         "Households are a built-in ESTIMATE from town populations, not the census. Against the "
         f"2020 census at {error['sites']} sites its error was {wide['median']} % at the median "
         f"and {wide['worst']} % at worst within 40 km, and up to {narrow['worst']} % within 5 km. "
-        "It is useless under 10 km, and the range leaves this error out. "
+        "It is useless under 10 km, and no range shown includes this error. "
         "Add census files, or get them with `pawr-mapper fetch`.",
         "世帯数は国勢調査ではなく、都市人口から作った内蔵の【推計】です。2020年国勢調査との差は"
         f"{error['sites']}地点で、半径40 kmでは中央値{wide['median']}%・最大{wide['worst']}%、"

@@ -27,18 +27,18 @@ def warn_of_gaps(households: Households, ground: shapely.Geometry, notes: Notes)
         names = _listed([name for name, _ in gaps])
         notes.warn(
             f"The household data does not cover about {total_km2:,.1f} km² of land inside the "
-            f"rings, in {names.en}. Dishes there are not counted. Add the census files for it.",
-            f"離隔円内の陸地のうち約 {total_km2:,.1f} km²（{names.ja}）に世帯データがありません。"
-            "そこにあるアンテナは集計に含まれません。該当する国勢調査ファイルを追加してください。",
+            f"study, in {names.en}. Households there are not counted. Add the census files for it.",
+            f"検討範囲内の陸地のうち約 {total_km2:,.1f} km²（{names.ja}）に世帯データがありません。"
+            "その世帯は集計に含まれません。該当する国勢調査ファイルを追加してください。",
         )
     claimed = ground if households.coverage is None else ground.intersection(households.coverage)
     if towns := _empty_towns(households, claimed):
         names = _listed(towns)
         notes.warn(
-            f"The household data does not cover {names.en}, inside the rings. "
-            "Dishes there are not counted. Add the data for that ground.",
-            f"離隔円内の {names.ja} に世帯データがありません。"
-            "そこにあるアンテナは集計に含まれません。該当地域のデータを追加してください。",
+            f"The household data does not cover {names.en}, inside the study. "
+            "Households there are not counted. Add the data for that ground.",
+            f"検討範囲内の {names.ja} に世帯データがありません。"
+            "その世帯は集計に含まれません。該当地域のデータを追加してください。",
         )
     elif not gaps and not households.count.any():
         notes.warn(
