@@ -1,5 +1,7 @@
 """The `pawr-mapper` command. Commands import the heavy libraries only when they run."""
 
+import atexit
+import gc
 import io
 import sys
 
@@ -37,6 +39,10 @@ def _options(
 
 
 def main() -> None:
+    # The libraries make many lasting objects. Searching them for garbage, while they load
+    # and again on exit, costs a fifth of a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe in CP932 cannot hold every character, and that must not stop a run.
         if isinstance(stream, io.TextIOWrapper):

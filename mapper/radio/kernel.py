@@ -94,23 +94,6 @@ def _height_anywhere(
     return total / weights
 
 
-@_inlined
-def _height_inside(
-    heights: Floats, start: int, rows: int, columns: int, x: float, y: float
-) -> float:
-    """The quick case of bilinear sampling. NaN where the slow one is needed."""
-    if not (0 <= x < columns - 1 and 0 <= y < rows - 1):
-        return math.nan
-    column, row = int(x), int(y)
-    u, v = x - column, y - row
-    # Unsigned, which spares each read numba's test for a negative index.
-    at = np.uint64(start + row * columns + column)
-    below, right = at + np.uint64(columns), np.uint64(1)
-    upper = heights[at] * (1 - u) + heights[at + right] * u
-    lower = heights[below] * (1 - u) + heights[below + right] * u
-    return upper * (1 - v) + lower * v
-
-
 @_compiled
 def _height(heights: Floats, layout: Ints, lattice: Floats, east: float, north: float) -> float:
     """From the finest grid that has one."""
@@ -143,9 +126,16 @@ def sample_line(terrain: Any, azimuth_deg: float, step_m: float, out: Floats) ->
         x1, y1 = _pixel(lattice, 0, east * (knot + span), north * (knot + span))
         dx, dy = (x1 - x0) / span, (y1 - y0) / span
         for i in range(span):
-            out[np.uint64(knot + i)] = _height_inside(
-                heights, start, rows, columns, x0 + dx * i, y0 + dy * i
-            )
+            x, y, height = x0 + dx * i, y0 + dy * i, math.nan
+            if 0 <= x < columns - 1 and 0 <= y < rows - 1:
+                column, row = int(x), int(y)
+                # Unsigned, which spares each read numba's test for a negative index.
+                at = np.uint64(start + row * columns + column)
+                below, right = at + np.uint64(columns), np.uint64(1)
+                upper = heights[at] + (heights[at + right] - heights[at]) * (x - column)
+                lower = heights[below] + (heights[below + right] - heights[below]) * (x - column)
+                height = upper + (lower - upper) * (y - row)
+            out[np.uint64(knot + i)] = height
     # A second pass for the rare cases keeps the first free of calls.
     for i in range(count):
         if math.isnan(out[i]):
