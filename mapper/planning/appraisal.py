@@ -3,10 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
+from mapper.geodesy import ring
 from mapper.ground.sites import Radar
+from mapper.notes import Notes
 from mapper.planning.common import DAMAGE_COLUMNS
 from mapper.planning.observation import Observed, observe
 from mapper.result import Cell, Column
+from mapper.study.coverage import reach_into_gaps
+from mapper.study.separation import widest_ring_m
+from mapper.study.setup import Setup
 from mapper.study.survey import Survey
 from mapper.text import Text
 
@@ -16,6 +21,11 @@ APPRAISAL_COLUMNS = (
     Column("households_observed", Text("Households observed", "観測世帯数"), 0),
     Column("cost_per_household_yen", PER_HOUSEHOLD, 1),
 )
+DATA_COLUMN = Column("household_data", Text("Household data", "世帯データ"))
+DATA_MARKS = {
+    False: Text("complete", "全域あり"),
+    True: Text("incomplete", "一部なし"),
+}  # by `lack_data`
 
 
 @dataclass(frozen=True)
@@ -56,3 +66,20 @@ def appraise(survey: Survey, built: Sequence[Radar], range_m: float) -> Appraisa
         survey.terrain_missing_households(),
         observed.terrain_missing_households,
     )
+
+
+def lack_data(setup: Setup, radars: Sequence[Radar]) -> list[bool]:
+    """Whose rings leave the household data. Such a site looks cheap only for want of data."""
+    receivers = setup.radio.receivers
+    discs = [ring(r.lon, r.lat, max(widest_ring_m(r, receivers), 1.0)) for r in radars]
+    return reach_into_gaps(setup.households, discs)
+
+
+def note_lacking_data(count: int, notes: Notes) -> None:
+    if count:
+        notes.warn(
+            f"The rings of {count:,} of the candidates leave the household data, so their cost is "
+            "too low. They are marked incomplete and ranked last. Add data to rank them.",
+            f"{count:,} 件の候補は離隔円の一部に世帯データがなく、費用が過小です。「一部なし」と"
+            "表示し、順位を最後にしています。順位を付けるにはデータを追加してください。",
+        )

@@ -9,9 +9,15 @@ from mapper import drawing
 from mapper.drawing import Drawing, Features, Level, Style, typed_frame
 from mapper.geodesy import ring
 from mapper.ground.sites import Radar
-from mapper.planning.appraisal import APPRAISAL_COLUMNS, PER_HOUSEHOLD, Appraisal
+from mapper.planning.appraisal import (
+    APPRAISAL_COLUMNS,
+    DATA_COLUMN,
+    DATA_MARKS,
+    PER_HOUSEHOLD,
+    Appraisal,
+)
 from mapper.planning.common import COST
-from mapper.result import Bar, BarChart, Column, Table
+from mapper.result import Bar, BarChart, Column, Figure, Table
 from mapper.study.uncertainty import Estimate
 from mapper.text import Text
 
@@ -24,6 +30,14 @@ class Option:
     appraisal: Appraisal
     cost_range: Estimate | None  # None beside standing radars: a difference has no such range
     basis: tuple[str, bool]  # the propagation model, and whether households are estimated
+    lacks_data: bool
+
+
+def cheapest_figures(best: Option) -> Iterator[Figure]:
+    if not best.lacks_data:
+        yield Figure(Text("Cheapest", "費用が最小の案"), Text(best.name))
+        label = Text("Its cost before tax (estimate)", "その費用（税抜・推計）")
+        yield Figure(label, best.appraisal.cost_yen, "yen")
 
 
 def ranking_table(options: list[Option]) -> Table:
@@ -33,6 +47,7 @@ def ranking_table(options: list[Option]) -> Table:
         *APPRAISAL_COLUMNS,
         Column("cost_low_yen", Text("Low, yen", "下限（円）"), 0),
         Column("cost_high_yen", Text("High, yen", "上限（円）"), 0),
+        DATA_COLUMN,
     )
     rows = [
         [
@@ -40,6 +55,7 @@ def ranking_table(options: list[Option]) -> Table:
             option.name,
             *option.appraisal.cells(),
             *((round(span.low), round(span.high)) if (span := option.cost_range) else (None, None)),
+            DATA_MARKS[option.lacks_data],
         ]
         for rank, option in enumerate(options, 1)
     ]
@@ -47,6 +63,9 @@ def ranking_table(options: list[Option]) -> Table:
 
 
 def ranking_charts(options: list[Option]) -> tuple[BarChart, ...]:
+    options = [option for option in options if not option.lacks_data]
+    if not options:
+        return ()
     costs = tuple(Bar(Text(option.name), 0, option.appraisal.cost_yen) for option in options)
     each = tuple(
         Bar(Text(option.name), 0, yen)

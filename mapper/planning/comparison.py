@@ -12,15 +12,20 @@ from mapper.formats.tables import TABLE_SUFFIXES, read_records
 from mapper.geodesy import Area
 from mapper.ground.sites import Radar, Site, changed
 from mapper.notes import Notes
-from mapper.planning.appraisal import appraise
+from mapper.planning.appraisal import appraise, lack_data, note_lacking_data
 from mapper.planning.common import open_dish_study, open_subject
-from mapper.planning.compare_report import Option, option_drawings, ranking_charts, ranking_table
+from mapper.planning.compare_report import (
+    Option,
+    cheapest_figures,
+    option_drawings,
+    ranking_charts,
+    ranking_table,
+)
 from mapper.planning.observation import DEFAULT_RANGE_KM, checked_range_m, note_observation
 from mapper.progress import track
 from mapper.result import Figure, Result
 from mapper.scenario import Scenario
 from mapper.study.caveats import note_caveats, note_placeholders
-from mapper.study.coverage import warn_of_gaps
 from mapper.study.pricing import price
 from mapper.study.separation import widest_ring_m
 from mapper.study.setup import Setup, load_setup, study_area
@@ -56,8 +61,9 @@ def compare(
         options, workspace = _scenarios(scenarios, range_km, data_dir)
     else:
         raise InputError("Give two or more scenarios, or one scenario and --sites with candidates.")
-    options.sort(key=lambda option: option.appraisal.cost_yen)
+    options.sort(key=lambda option: (option.lacks_data, option.appraisal.cost_yen))
     notes = workspace.notes
+    note_lacking_data(sum(option.lacks_data for option in options), notes)
     if len({option.basis for option in options}) > 1:
         notes.warn(
             "The options differ in propagation model or in the source of households, so their "
@@ -65,26 +71,17 @@ def compare(
             "案によって伝搬モデルまたは世帯数の出所が異なるため、同一条件での順位ではありません。",
         )
     note_placeholders(notes)
-    table, best = ranking_table(options), options[0]
-    background = workspace.drawings()
+    table = ranking_table(options)
     return Result(
         kind="compare",
         title=Text("Options ranked by cost", "費用による候補の比較"),
         values={"options": table.records(), "range_note": RANGE_NOTE.en},
         notes=notes,
         bounds=workspace.area.bounds,
-        figures=(
-            Figure(Text("Cheapest", "費用が最小の案"), Text(best.name)),
-            Figure(
-                Text("Its cost before tax (estimate)", "その費用（税抜・推計）"),
-                best.appraisal.cost_yen,
-                "yen",
-            ),
-            Figure(Text("Range", "幅"), RANGE_NOTE),
-        ),
+        figures=(*cheapest_figures(options[0]), Figure(Text("Range", "幅"), RANGE_NOTE)),
         tables=(table,),
         charts=ranking_charts(options[:_MOST_BARS]),
-        drawings=(*background, *option_drawings(options, range_km * 1000)),
+        drawings=(*workspace.drawings(), *option_drawings(options, range_km * 1000)),
     )
 
 
@@ -178,14 +175,15 @@ def _option(
 ) -> Option:
     survey = Survey(setup, radars)
     appraisal = appraise(survey, built, range_m)
-    note_caveats(setup, radars, appraisal.households_terrain_missing, notes)
     note_observation(appraisal.observed, setup.radio.propagation.terrain, notes)
     ranges = Area.around((radar.lon, radar.lat, range_m) for radar in built)
-    warn_of_gaps(setup.households, ranges.geometry, notes)
+    note_caveats(setup, radars, appraisal.households_terrain_missing, notes, ranges)
     cost_range = None
     if len(built) == len(radars):
         central = price(survey.central_tally().grouped(), setup.rates).sum()
         cost_range = MonteCarlo(survey, rain_margin=True).estimates(central).cost_yen
     rings_m = tuple(widest_ring_m(radar, setup.radio.receivers) for radar in built)
     basis = (setup.radio.propagation.name, setup.households.estimated)
-    return Option(name, tuple(built), rings_m, appraisal, cost_range, basis)
+    return Option(
+        name, tuple(built), rings_m, appraisal, cost_range, basis, any(lack_data(setup, built))
+    )

@@ -68,7 +68,12 @@ def mitigate(
     notes = workspace.notes
     note_caveats(survey.setup, subject.radars, survey.terrain_missing_households(), notes)
     record_antenna(best.radar, notes)
-    if not best.sectors:
+    if before.dishes == 0:
+        notes.warn(
+            "No dish is affected, so there is nothing to save.",
+            "影響を受けるアンテナがないため、対策は不要です。",
+        )
+    elif not best.sectors:
         notes.warn(
             "No sector within this budget saves a dish. A blanked sector has to be wider than "
             "its side lobes at both edges.",
@@ -113,7 +118,9 @@ def mitigate(
                 Text(f"Paste into the [[radar]] of {name}", f"{name} の [[radar]] に貼り付ける行"),
                 lines,
             ),
-        ),
+        )
+        if best.sectors
+        else (),
         drawings=(*workspace.drawings(), *sector_drawings(survey.setup, subject.radar, best)),
     )
 

@@ -1,6 +1,6 @@
 """The tables and surfaces that `screen` writes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Set
 
 import numpy as np
 import shapely
@@ -9,7 +9,13 @@ from mapper import drawing
 from mapper.arrays import Floats
 from mapper.drawing import Category, Features, Level, Raster, Style, typed_frame
 from mapper.geodesy import LONLAT, Bounds
-from mapper.planning.appraisal import APPRAISAL_COLUMNS, PER_HOUSEHOLD, Appraisal
+from mapper.planning.appraisal import (
+    APPRAISAL_COLUMNS,
+    DATA_COLUMN,
+    DATA_MARKS,
+    PER_HOUSEHOLD,
+    Appraisal,
+)
 from mapper.planning.common import COST
 from mapper.planning.region import CandidateGrid
 from mapper.result import Cell, Column, Figure, Result, Table
@@ -18,36 +24,54 @@ from mapper.workspace import Workspace
 
 _BEST_SITES = 10
 _ORANGES = ("#feedde", "#fdbe85", "#fd8d3c", "#e6550d", "#a63603")  # ColorBrewer
+_TYPES: dict[int | None, type] = {None: str, 0: int}
 _COLUMNS = (
     Column("rank", Text("Rank", "順位"), 0),
     Column("lat", Text("Latitude", "緯度"), 5),
     Column("lon", Text("Longitude", "経度"), 5),
     *APPRAISAL_COLUMNS,
+    DATA_COLUMN,
 )
 
 
 def screen_result(
-    workspace: Workspace, grid: CandidateGrid, finished: Mapping[int, Appraisal], resumed: int
+    workspace: Workspace,
+    grid: CandidateGrid,
+    finished: Mapping[int, Appraisal],
+    lacking_data: Set[int],
+    resumed: int,
 ) -> Result:
     lon, lat = grid.points()
     cost_yen, per_household_yen = np.full((2, len(lon)), np.nan)
     for number, each in finished.items():
         cost_yen[number], per_household_yen[number] = each.cost_yen, each.cost_per_household_yen
 
-    def merit(number: int) -> tuple[float, float]:
+    def merit(number: int) -> tuple[bool, float, float]:
         """Least cost for each household observed; between equals, the most households."""
         yen = finished[number].cost_per_household_yen
-        return np.inf if yen is None else yen, -finished[number].households_observed
+        return (
+            number in lacking_data,
+            np.inf if yen is None else yen,
+            -finished[number].households_observed,
+        )
 
     ranked = sorted(finished, key=merit)
     rows: list[list[Cell]] = [
-        [rank, float(lat[number]), float(lon[number]), *finished[number].cells()]
+        [
+            rank,
+            float(lat[number]),
+            float(lon[number]),
+            *finished[number].cells(),
+            DATA_MARKS[number in lacking_data],
+        ]
         for rank, number in enumerate(ranked, 1)
     ]
+    sound = ranked[: len(ranked) - len(lacking_data)]
+    best_count = min(len(sound), _BEST_SITES)
     title = Text(
         "Best sites, by cost for each household observed", "観測1世帯あたりの費用が小さい地点"
     )
-    best = Table("best_sites", title, _COLUMNS, rows[:_BEST_SITES], in_terminal=True, as_csv=False)
+    best = Table("best_sites", title, _COLUMNS, rows[:best_count], in_terminal=True, as_csv=False)
     workspace.notes.warn(
         "The ranking weighs dishes against households alone. A site that observes few people, "
         "or that cannot be built on, can rank high.",
@@ -56,7 +80,7 @@ def screen_result(
     )
     points = typed_frame(
         [(*row, shapely.Point(lon[n], lat[n])) for row, n in zip(rows, ranked, strict=True)],
-        {column.key: int if column.decimals == 0 else float for column in _COLUMNS},
+        {column.key: _TYPES.get(column.decimals, float) for column in _COLUMNS},
     )
     west, north = grid.transform.c, grid.transform.f
     region = Bounds(
@@ -78,16 +102,7 @@ def screen_result(
                 if resumed
                 else None,
             ),
-            Figure(
-                Text("Least cost (estimate)", "最小の費用（推計）"),
-                float(np.nanmin(cost_yen)),
-                "yen",
-            ),
-            Figure(
-                Text("Greatest cost (estimate)", "最大の費用（推計）"),
-                float(np.nanmax(cost_yen)),
-                "yen",
-            ),
+            *_extremes(cost_yen[sound]),
         ),
         tables=(
             best,
@@ -109,15 +124,34 @@ def screen_result(
                 on_map=len(points) <= 5000,
             ),
             Features(
+                name="incomplete_sites",
+                title=Text(
+                    "Too cheap: household data is incomplete", "世帯データが不足（費用は過小）"
+                ),
+                level=Level.POINTS + 2,
+                frame=points.iloc[len(sound) :],
+                style=Style(colour=drawing.BLACK, radius_px=3),
+            ),
+            Features(
                 name="best_sites",
                 title=title,
                 level=Level.POINTS + 6,
-                frame=points.head(_BEST_SITES),
+                frame=points.head(best_count),
                 style=Style(colour=drawing.BLUE, radius_px=6),
                 label="rank",
             ),
         ),
     )
+
+
+def _extremes(costs_yen: Floats) -> Iterator[Figure]:
+    if len(costs_yen):
+        yield Figure(
+            Text("Least cost (estimate)", "最小の費用（推計）"), float(costs_yen.min()), "yen"
+        )
+        yield Figure(
+            Text("Greatest cost (estimate)", "最大の費用（推計）"), float(costs_yen.max()), "yen"
+        )
 
 
 def _surface(name: str, title: Text, values: Floats, grid: CandidateGrid, visible: bool) -> Raster:

@@ -5,6 +5,7 @@ import json
 from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from mapper.arrays import Floats, Ints
 from mapper.errors import InputError
 from mapper.geodesy import Area, Bounds
 from mapper.ground.sites import changed
+from mapper.planning.appraisal import lack_data, note_lacking_data
 from mapper.planning.checkpoint import Checkpoint
 from mapper.planning.common import Subject, open_subject
 from mapper.planning.observation import DEFAULT_RANGE_KM, checked_range_m, note_observation
@@ -25,7 +27,6 @@ from mapper.progress import track
 from mapper.result import Result
 from mapper.scenario import Scenario
 from mapper.study.caveats import note_caveats, note_placeholders
-from mapper.study.coverage import warn_of_gaps
 from mapper.study.setup import Setup, load_setup, study_area
 from mapper.threads import core_count
 from mapper.workspace import Workspace
@@ -84,13 +85,19 @@ def screen(
 
     notes, appraisals = workspace.notes, finished.values()
     note_caveats(
-        setup, subject.radars, max(a.households_terrain_missing for a in appraisals), notes
+        setup,
+        subject.radars,
+        max(a.households_terrain_missing for a in appraisals),
+        notes,
+        workspace.area,
     )
     least_sure = max(appraisals, key=lambda appraisal: appraisal.observed_terrain_missing)
     note_observation(least_sure.observed, setup.radio.propagation.terrain, notes)
-    warn_of_gaps(setup.households, workspace.area.geometry, notes)
+    moved = [own.model_copy(update={"lon": lon[n], "lat": lat[n]}) for n in finished]
+    short = set(compress(finished, lack_data(setup, moved)))
+    note_lacking_data(len(short), notes)
     note_placeholders(notes)
-    return screen_result(workspace, grid, dict(sorted(finished.items())), resumed)
+    return screen_result(workspace, grid, dict(sorted(finished.items())), short, resumed)
 
 
 def _runner(workers: int | None, scheduler: str | None, stack: ExitStack) -> Runner:

@@ -23,7 +23,6 @@ from mapper.radio.link_budget import BS
 from mapper.result import Result
 from mapper.scenario import Scenario
 from mapper.study.caveats import note_caveats, note_placeholders
-from mapper.study.coverage import warn_of_gaps
 from mapper.study.exposure import Links
 from mapper.study.receivers import Receivers, services_hit
 from mapper.study.separation import frequency_standing, widest_ring_m
@@ -65,8 +64,7 @@ def sweep(
         curves[key], households = _curve(setup, subject, key, group)
         missing = max(missing, households)
     notes = workspace.notes
-    note_caveats(setup, subject.radars, missing, notes)
-    warn_of_gaps(setup.households, workspace.area.geometry, notes)
+    note_caveats(setup, subject.radars, missing, notes, workspace.area)
     _note_curves(curves, setup, notes)
     note_placeholders(notes)
     tables = {key: curve_table(key, points) for key, points in curves.items()}

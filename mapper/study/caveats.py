@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import shapely
 
-from mapper.geodesy import ring
+from mapper.geodesy import Area, ring
 from mapper.ground.sites import Radar
 from mapper.notes import Notes
 from mapper.study.coverage import warn_of_gaps
@@ -16,12 +16,17 @@ from mapper.study.tally import Tally
 
 # Below this the built-in estimate is out by more than it tells.
 _ESTIMATE_USELESS_BELOW_M = 10_000.0
+_LEAST_LIKELY_YEN = 300
 
 
 def note_caveats(
-    setup: Setup, radars: Sequence[Radar], terrain_missing_households: float, notes: Notes
+    setup: Setup,
+    radars: Sequence[Radar],
+    terrain_missing_households: float,
+    notes: Notes,
+    beyond_rings: Area | None = None,
 ) -> None:
-    """What any figure for these radars should carry."""
+    """What any figure for these radars should carry. A command may count on wider ground too."""
     discs = []
     for radar in radars:
         note_basis(radar, setup.radio.receivers, notes)
@@ -35,8 +40,9 @@ def note_caveats(
                 f"{radar.name} の離隔円はすべて10 km未満で、内蔵の推計は役に立ちません。"
                 "この台数は引用せず、国勢調査ファイルを追加してください。",
             )
-    if discs:
-        warn_of_gaps(setup.households, shapely.union_all(discs), notes)
+    if ground := [*discs, *([beyond_rings.geometry] if beyond_rings else [])]:
+        warn_of_gaps(setup.households, shapely.union_all(ground), notes)
+    _note_settings(setup, radars, notes)
     if missing := round(terrain_missing_households):
         notes.warn(
             f"Terrain is missing on the paths to {missing:,} households. They are treated as "
@@ -51,6 +57,35 @@ def note_caveats(
             "the Report itself calls an open problem.",
             f"地形を考慮していません。離隔円内のアンテナに補正係数 {factor:g} を掛けていますが、"
             "これは報告書でも今後の検討課題とされている仮定です。",
+        )
+
+
+def _note_settings(setup: Setup, radars: Sequence[Radar], notes: Notes) -> None:
+    cost = setup.cost
+    prices = {f"hardware_yen.{name}": price for name, price in setup.hardware_yen.items()}
+    prices |= {
+        key: getattr(cost, key) for key in ("labour_yen", "shared_extra_yen", "travel_yen_per_hour")
+    }
+    if tiny := ", ".join(key for key, yen in prices.items() if 0 < yen.central < _LEAST_LIKELY_YEN):
+        notes.warn(
+            f"These prices are under ¥{_LEAST_LIKELY_YEN}: {tiny}. They are read as yen, not "
+            "thousands or 万 of yen. Check them.",
+            f"{_LEAST_LIKELY_YEN}円未満の単価があります（{tiny}）。千円や万円ではなく円として"
+            "計算しています。確認してください。",
+        )
+    if len(radars) > 1 and not setup.depots:
+        notes.warn(
+            "Crews start from the nearest radar of the whole network, so a radar's cost here can "
+            "be less than in a study of it alone. List [cost] depots to fix where they start.",
+            "作業班は全レーダーのうち最寄りの局から出発するため、各局の費用は単独で検討した場合より"
+            "小さくなることがあります。出発地を固定するには [cost] depots を指定してください。",
+        )
+    if setup.known_dishes:
+        notes.warn(
+            "The data is a list of dishes. 'Households affected' counts every listed dish where a "
+            "model would fail, whatever its own model; dishes to replace go by each one's own.",
+            "データはアンテナの一覧です。「影響世帯数」は、その機種なら障害が出る場所にある全機種の"
+            "台数です。交換台数は各アンテナの実際の機種で数えています。",
         )
 
 

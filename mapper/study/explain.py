@@ -73,7 +73,7 @@ def _budget(
     radar, aim = links.radar, links.bearings
     sector_db = float(sector_loss_db(radar, aim.azimuth_deg)[0])
     rows: list[list[Cell]] = [
-        ["Distance", float(aim.distance_m[0]), "m"],
+        ["Distance", max(float(aim.distance_m[0]), NEAREST_M), "m"],
         ["Azimuth from the radar", float(aim.azimuth_deg[0]), "°"],
         ["Elevation of the ray at the radar", float(exposure.path.takeoff_deg[0]), "°"],
         ["Dish height above ground", height_m, "m"],

@@ -63,14 +63,18 @@ def describe_channels(frequency_mhz: float) -> Text:
     at = f"{frequency_mhz:g} MHz"
     if not bs and not cs:
         return Text(
-            f"{at} hits no BS or CS channel, so no dish is affected.",
-            f"{at} はBS・CSのどのチャンネルにも重ならず、影響を受けるアンテナはありません。",
+            f"{at} hits no BS or CS channel of those checked, so no dish is counted. Only the "
+            "image bands of BS and 124/128°E CS are checked: not 110°E CS, nor a radar inside a "
+            "downlink band, nor P1's image near 16 GHz.",
+            f"{at} は検討対象のBS・CSチャンネルに重ならないため、台数は0です。検討対象はBSと"
+            "124/128度CSのイメージ帯域のみで、110度CS、放送帯域への直接の干渉、"
+            "P1の16 GHz付近のイメージは含みません。",
         )
     # The two services' image bands are too far apart for one radar to reach both.
     if bs:
         return Text(
-            f"{at} hits {bs}. CS is untouched.",
-            f"{at} は {bs} に干渉します。CSへの影響はありません。",
+            f"{at} hits {bs}. 124/128°E CS is untouched.",
+            f"{at} は {bs} に干渉します。124/128度CSへの影響はありません。",
         )
     return Text(
         f"{at} hits 124/128°E CS {cs}. BS is untouched.",

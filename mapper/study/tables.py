@@ -24,6 +24,14 @@ def headline(figures: DishFigures) -> tuple[Figure, ...]:
             label, estimate.central, unit, note=Text(f"{low} to {high}", f"{low}〜{high}")
         )
 
+    on_our_ring = Figure(
+        Text(f"Its formula on ring {report.model} here", f"同じ式を機種{report.model}の円に適用"),
+        report.uniform_dishes,
+        note=Text(
+            f"{report.local_dishes:,.0f} with the local density",
+            f"この場所の世帯密度では {report.local_dishes:,.0f}",
+        ),
+    )
     return (
         *(
             Figure(Text(radar.name), channels)
@@ -41,16 +49,7 @@ def headline(figures: DishFigures) -> tuple[Figure, ...]:
                 "場所によらず148世帯/km²、全世帯にE社製1台と仮定",
             ),
         ),
-        Figure(
-            Text(
-                f"Its formula on ring {report.model} here", f"同じ式を機種{report.model}の円に適用"
-            ),
-            report.uniform_dishes,
-            note=Text(
-                f"{report.local_dishes:,.0f} with the local density",
-                f"この場所の世帯密度では {report.local_dishes:,.0f}",
-            ),
-        ),
+        *([on_our_ring] if report.uniform_dishes else []),
         Figure(Text("Range", "幅"), RANGE_NOTE),
     )
 

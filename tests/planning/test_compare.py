@@ -67,3 +67,18 @@ def test_a_ridge_hides_the_air_beyond_its_shadow(tmp_path):
     assert radius_m(terrain, radar, radar) == pytest.approx(4850, rel=0.03)
     blanked = radar.model_copy(update={"blanked_sectors": [(0, 270)]})
     assert radius_m(None, blanked) == pytest.approx(5000, rel=0.03)
+
+
+def test_a_site_without_household_data_is_never_the_cheapest(town, tmp_path):
+    sites = tmp_path / "sites.csv"
+    sites.write_text("name,lat,lon\nSapporo,43.06,141.35\nHome,35.861,139.609\n")
+    free = scenario(town.parent, {"eirp_dbw": 45}, households={"path": "mesh.csv"})
+    result = mapper.compare([free], sites=sites, range_km=10)
+    options = result.summary["options"]
+    assert [(o["name"], o["household_data"]) for o in options] == [
+        ("Home", "complete"),
+        ("Sapporo", "incomplete"),
+    ]
+    assert options[1]["cost_yen"] == 0
+    assert result.figures[0].value.en == "Home"
+    assert any("ranked last" in warning for warning in result.summary["warnings"])

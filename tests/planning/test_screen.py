@@ -203,3 +203,19 @@ def test_an_unreachable_scheduler_is_a_clear_error(cli, town, tmp_path, monkeypa
 def test_a_bad_region_is_refused(keys, message):
     with pytest.raises(InputError, match=message):
         mapper.screen(scenario(), **keys)
+
+
+def test_points_beyond_the_household_data_are_not_among_the_best(town, tmp_path):
+    free = scenario(town.parent, {"eirp_dbw": 50}, households={"path": "mesh.csv"})
+    result = mapper.screen(free, region=(139.5, 35.8, 139.7, 36.4), step_km=15, workers=1)
+    mapper.write_outputs(result, tmp_path)
+    marks = {row["lat"] > 36.05: row["household_data"] for row in rows_of(result)}
+    assert marks == {False: "complete", True: "incomplete"}
+    assert rows_of(result)[-1]["household_data"] == "incomplete"
+    best = result.summary["best_sites"]
+    assert best
+    assert all(row["lat"] < 36.05 and row["cost_yen"] > 0 for row in best)
+
+    nowhere = mapper.screen(free, region=(139.5, 36.3, 139.7, 36.4), step_km=15, workers=1)
+    mapper.write_outputs(nowhere, tmp_path)
+    assert nowhere.summary["best_sites"] == []

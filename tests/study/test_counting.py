@@ -245,3 +245,16 @@ def test_boundaries_that_stop_short_do_not_swallow_their_neighbours():
     cells = cells_at([139.05, 139.105, 139.3], [1000, 300, 50])
     totals = allocate(cells, np.array([shapely.box(139, 35, 139.1, 36)])).spread(cells.count)
     assert totals == pytest.approx([1000, 350])
+
+
+@pytest.mark.parametrize(
+    ("radar", "tables", "warning"),
+    [
+        ({"lat": 38.9, "lon": 137.6}, {}, "nobody in the study area"),
+        ({}, {"cost": {"labour_yen": 1.8}}, "under ¥300: labour_yen"),
+        ({"frequency_mhz": 9065}, {}, "not 110°E CS"),
+    ],
+)
+def test_a_figure_that_is_suspiciously_low_comes_with_a_warning(radar, tables, warning):
+    found = mapper.run(scenario(radar={"eirp_dbw": 30} | radar, **tables)).summary
+    assert any(warning in each for each in found["warnings"])
