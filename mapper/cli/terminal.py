@@ -7,6 +7,7 @@ from pathlib import Path
 import rich.box
 import rich.table
 import rich.text
+from rich.cells import cell_len
 from rich.console import Console
 
 from mapper.result import Cell, Figure, Result, Table
@@ -22,14 +23,21 @@ def say(text: str, style: str = "") -> None:
 
 def show_table(table: Table, most_rows: int | None = None) -> None:
     grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False, padding=(0, 0, 0, 1))
-    for column in table.columns:
+    decimals = [column.decimals for column in table.columns]
+    shown = [list(map(_format, row, decimals)) for row in table.rows[:most_rows]]
+    needed = 2
+    for index, column in enumerate(table.columns):
+        # Lines break only between words: a number cut in two reads as a smaller one.
+        words = " ".join([column.label.en, *(row[index] for row in shown)]).split()
+        width = max(map(cell_len, words), default=1)
+        needed += width + 2
         justify: rich.console.JustifyMethod = "left" if column.decimals is None else "right"
-        grid.add_column(_plain(column.label.en), justify=justify, overflow="fold")
-    shown = table.rows[:most_rows]
+        grid.add_column(_plain(column.label.en), justify=justify, min_width=width)
     for row in shown:
-        cells = zip(row, table.columns, strict=True)
-        grid.add_row(*(_plain(_format(cell, column.decimals)) for cell, column in cells))
-    _console().print(grid)
+        grid.add_row(*map(_plain, row))
+    console = _console()
+    console.width = max(console.width, needed)
+    console.print(grid, crop=False)
     if len(shown) < len(table.rows):
         say(f"... and {len(table.rows) - len(shown):,} more rows in {table.name}.csv")
 

@@ -130,7 +130,7 @@ def screen_result(
                 ),
                 level=Level.POINTS + 2,
                 frame=points.iloc[len(sound) :],
-                style=Style(colour=drawing.BLACK, radius_px=3),
+                style=Style(colour=drawing.PURPLE, radius_px=4),
             ),
             Features(
                 name="best_sites",

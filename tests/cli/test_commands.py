@@ -9,8 +9,11 @@ import pytest
 import rasterio
 from pyproj import Transformer
 
+from mapper.cli.terminal import show_table
 from mapper.radio.diffraction import delta_bullington_db
 from mapper.radio.edges import Wave
+from mapper.result import Column, Table
+from mapper.text import Text
 from tests.propagation.slow_reference import GEOD, SlowTerrain
 from tests.support import ROOT, toml_text, write_dem
 
@@ -167,3 +170,9 @@ def test_explain_adds_up_and_finds_the_ridge(cli, ridge, tmp_path):
     margin_db = float(re.search(r"\n E .* (-?[\d.]+) +passes", out)[1])
     assert margin_db == pytest.approx(-102.6 - 13.5 - 12.2 + 91.5 - pfd, abs=0.1)
     assert "Obstacle" in "".join(ElementTree.parse(plot).getroot().itertext())
+
+
+def test_a_wide_table_never_cuts_a_number(capsys):
+    columns = tuple(Column(f"c{n}", Text("A heading of several words"), 0) for n in range(12))
+    show_table(Table("wide", Text("Wide"), columns, [[30_301_097_810] * 12]))
+    assert capsys.readouterr().out.split().count("30,301,097,810") == 12
