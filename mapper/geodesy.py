@@ -25,6 +25,10 @@ class Bounds(NamedTuple):
     east: float
     north: float
 
+    @classmethod
+    def around(cls, lon: float, lat: float, half_side_m: float) -> "Bounds":
+        return cls(lon, lat, lon, lat).padded(half_side_m)
+
     def padded(self, margin_m: float) -> "Bounds":
         lat_deg = margin_m / METRES_PER_DEGREE
         lon_deg = lat_deg / float(np.cos(np.radians(self.north)))

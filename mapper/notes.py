@@ -46,8 +46,11 @@ class Notes:
             self.assumptions.append(assumption)
 
     def add_input(self, role: str, path: Path, credit: str = "") -> None:
-        with path.open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()
-        entry = InputFile(role, path.name, digest, credit)
+        entry = InputFile(role, path.name, sha256_of(path), credit)
         if entry not in self.inputs:
             self.inputs.append(entry)
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

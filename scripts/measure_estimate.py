@@ -40,7 +40,7 @@ def main() -> None:
     sites = RADARS + [Place(name=name, lat=point.y, lon=point.x) for name, point in middles]
     errors = []
     for site in sites:
-        box = Bounds(site.lon, site.lat, site.lon, site.lat).padded(1100 * max(RADII_KM))
+        box = Bounds.around(site.lon, site.lat, 1100 * max(RADII_KM))
         real = np.array(within(census.take(census.touching(box)), site))
         errors.append(100 * (within(spread_towns(box), site) - real) / np.maximum(real, 1))
         print(f"{site.name:10}", *(f"{error:+7.1f}" for error in errors[-1]))

@@ -3,12 +3,13 @@
 The list lives inside study.gpkg, which every study writes.
 """
 
-import hashlib
 import logging
 import sqlite3
 from collections.abc import Collection
 from contextlib import closing
 from pathlib import Path
+
+from mapper.notes import sha256_of
 
 _LOG = logging.getLogger(__name__)
 
@@ -18,7 +19,7 @@ def record_companions(geopackage: Path) -> None:
     others = [path for path in sorted(geopackage.parent.iterdir()) if path != geopackage]
     with closing(sqlite3.connect(geopackage)) as database, database:
         database.execute("CREATE TABLE pawr_mapper_files (file TEXT, sha256 TEXT)")
-        rows = [(path.name, _sha256(path)) for path in others]
+        rows = [(path.name, sha256_of(path)) for path in others]
         database.executemany("INSERT INTO pawr_mapper_files VALUES (?, ?)", rows)
 
 
@@ -29,7 +30,7 @@ def leftovers(geopackage: Path, replaced: Collection[str]) -> list[str]:
     for path in sorted(geopackage.parent.iterdir()):
         if path.name not in recorded or path.name in replaced or not path.is_file():
             continue
-        if _sha256(path) == recorded[path.name]:
+        if sha256_of(path) == recorded[path.name]:
             names.append(path.name)
         else:
             _LOG.warning(
@@ -49,8 +50,3 @@ def _recorded(geopackage: Path) -> dict[str, str]:
             return dict(database.execute("SELECT file, sha256 FROM pawr_mapper_files"))
     except sqlite3.Error:  # no earlier run, or a file that is not ours
         return {}
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

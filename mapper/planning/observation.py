@@ -45,7 +45,7 @@ def observe(
     """Within range, in line of sight and outside blanked sectors. Each household counts once."""
     seen, sure = np.zeros((2, len(households.count)), bool)
     for radar in radars:
-        box = Bounds(radar.lon, radar.lat, radar.lon, radar.lat).padded(1.02 * range_m)
+        box = Bounds.around(radar.lon, radar.lat, 1.02 * range_m)
         index = np.flatnonzero(households.touching(box))
         lon, lat = households.lon[index], households.lat[index]
         azimuth_deg, _, distance_m = quick_bearings(radar.lon, radar.lat, lon, lat)

@@ -56,7 +56,7 @@ def screen(
     """
     subject = open_subject(scenario, radar, data_dir)
     workspace, own = subject.workspace, subject.radar
-    around = Bounds(own.lon, own.lat, own.lon, own.lat).padded(DEFAULT_HALF_SIDE_M)
+    around = Bounds.around(own.lon, own.lat, DEFAULT_HALF_SIDE_M)
     bounds = around if region is None else Bounds(*region)
     grid = CandidateGrid.over(bounds, step_km)
     range_m = checked_range_m(range_km, workspace.notes)

@@ -22,7 +22,7 @@ from mapper.propagation.base import PathLoss
 from mapper.radio.link_budget import BS
 from mapper.result import Result
 from mapper.scenario import Scenario
-from mapper.study.caveats import note_caveats, note_placeholders
+from mapper.study.caveats import ESTIMATE_USELESS_BELOW_M, note_caveats, note_placeholders
 from mapper.study.exposure import Links
 from mapper.study.receivers import Receivers, services_hit
 from mapper.study.separation import frequency_standing, widest_ring_m
@@ -179,7 +179,9 @@ def _note_curves(curves: dict[str, list[Point]], setup: Setup, notes: Notes) -> 
             f"{len(points)} 周波数のうち {count} 点はS+Dの実測がありません（図表に明記）。"
             "実測点の間の実際の特性は異なるおそれがあります。",
         )
-    if setup.households.estimated and any(0 < point.ring_m < 10_000 for point in points):
+    if setup.households.estimated and any(
+        0 < point.ring_m < ESTIMATE_USELESS_BELOW_M for point in points
+    ):
         notes.warn(
             "Some frequencies have rings under 10 km, where the built-in estimate is useless.",
             "離隔円が10 km未満になる周波数では、内蔵の推計は役に立ちません。",

@@ -44,23 +44,23 @@ def analyse(survey: Survey, boundaries: Zones) -> Analysis:
     grids = margin_grids(setup, radars)
     free_space_db = _free_space_margins_db(survey)
     if_all = replace(rates, shares=np.ones(len(rates.models)))
-    areas, cases = {}, {}
+    areas, cases, by_piece, monte_carlo = {}, {}, {}, {}
     for rain_margin in (False, True):
         spared_db = receivers.rain_margin_db * (not rain_margin)
         for index, model in enumerate(rates.models):
             radii_m = [each[model].radius_m(rain_margin) for each in all_rings]
             areas[model, rain_margin] = affected_area(grids, radii_m, index, -spared_db[index])
-        by_piece = survey.tally(margins.plus(spared_db))
-        tally = allocation.by_zone(by_piece)
+        by_piece[rain_margin] = survey.tally(margins.plus(spared_db))
+        tally = allocation.by_zone(by_piece[rain_margin])
         tally_if_all = tally
         if setup.known_dishes:
-            tally_if_all = allocation.by_zone(_tally_if_all(survey, by_piece))
+            tally_if_all = allocation.by_zone(_tally_if_all(survey, by_piece[rain_margin]))
         bill = price(tally, rates)
-        monte_carlo = MonteCarlo(survey, rain_margin)
+        monte_carlo[rain_margin] = MonteCarlo(survey, rain_margin)
         cases[rain_margin] = Case(
             tally,
             bill,
-            monte_carlo.estimates(bill.sum()),
+            monte_carlo[rain_margin].estimates(bill.sum()),
             price(tally_if_all, if_all),
             (free_space_db + spared_db[:, None] < 0) @ survey.parts.count,
             np.array([area_km2(areas[model, rain_margin]) for model in rates.models]),
@@ -82,9 +82,10 @@ def analyse(survey: Survey, boundaries: Zones) -> Analysis:
         margin_grids=grids,
         uses_terrain=setup.uses_terrain,
     )
-    # The loop ends on the case with rain margin, which is the headline.
-    tornado = monte_carlo.tornado(bill.sum())
-    return Analysis(survey, figures, margins, by_piece, allocation, zone_shapes, areas, tornado)
+    tornado = monte_carlo[True].tornado(figures.with_margin.bill.sum())
+    return Analysis(
+        survey, figures, margins, by_piece[True], allocation, zone_shapes, areas, tornado
+    )
 
 
 def _tally_if_all(survey: Survey, by_piece: Tally) -> Tally:

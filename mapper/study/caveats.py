@@ -15,7 +15,7 @@ from mapper.study.survey import Survey
 from mapper.study.tally import Tally
 
 # Below this the built-in estimate is out by more than it tells.
-_ESTIMATE_USELESS_BELOW_M = 10_000.0
+ESTIMATE_USELESS_BELOW_M = 10_000.0
 _LEAST_LIKELY_YEN = 300
 
 
@@ -33,7 +33,7 @@ def note_caveats(
         widest_m = widest_ring_m(radar, setup.radio.receivers)
         if widest_m > 0:
             discs.append(ring(radar.lon, radar.lat, widest_m))
-        if setup.households.estimated and 0 < widest_m < _ESTIMATE_USELESS_BELOW_M:
+        if setup.households.estimated and 0 < widest_m < ESTIMATE_USELESS_BELOW_M:
             notes.warn(
                 f"Every ring of {radar.name} is under 10 km, where the built-in estimate is "
                 "useless. Do not quote these counts: add census files.",

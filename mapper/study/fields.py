@@ -96,7 +96,7 @@ def _grid_radii_m(setup: Setup, radar: Radar) -> list[float]:
 def _margins_db(setup: Setup, radar: Radar, grid: MercatorGrid, radius_m: float) -> Floats:
     radio = setup.radio
     lon, lat = (values.ravel() for values in grid.centres())
-    box = Bounds(radar.lon, radar.lat, radar.lon, radar.lat).padded(1.1 * radius_m)
+    box = Bounds.around(radar.lon, radar.lat, 1.1 * radius_m)
     near = np.flatnonzero(
         (box.west < lon) & (lon < box.east) & (box.south < lat) & (lat < box.north)
     )

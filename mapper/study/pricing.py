@@ -7,9 +7,9 @@ import numpy as np
 
 from mapper.arrays import Floats, Ints
 from mapper.errors import InputError
-from mapper.formats.tables import TABLE_SUFFIXES, read_records
 from mapper.notes import Mark
 from mapper.settings import Range, Settings, validate
+from mapper.study.named_tables import read_named_table
 from mapper.study.settings import CS_MODEL, DEFAULT_PRICES_YEN, UNFIXABLE, CostSettings
 from mapper.study.tally import Tally
 from mapper.text import Text
@@ -153,13 +153,12 @@ def _label(remedy: str) -> Text:
 def _price_table(settings: CostSettings, workspace: Workspace) -> dict[str, Range]:
     if settings.prices is None:
         return {}
-    path = workspace.scenario.file(settings.prices, "[cost] prices", TABLE_SUFFIXES)
-    workspace.notes.add_input("prices", path)
+    file, rows = read_named_table(workspace, "[cost] prices", settings.prices, PriceRow)
     prices: dict[str, Range] = {}
-    for row in read_records(path, PriceRow, workspace.notes):
+    for row in rows:
         if row.model in prices:
-            raise InputError(f"{path.name}: model {row.model} has two rows. Keep one.")
+            raise InputError(f"{file}: model {row.model} has two rows. Keep one.")
         levels = [row.low_yen, row.central_yen, row.high_yen]
         filled = [row.central_yen if level is None else level for level in levels]
-        prices[row.model] = validate(Range, filled, f"{path.name}, model {row.model}")
+        prices[row.model] = validate(Range, filled, f"{file}, model {row.model}")
     return prices

@@ -11,13 +11,13 @@ from pydantic import Field
 
 from mapper.arrays import Floats
 from mapper.errors import InputError, suggest
-from mapper.formats.tables import TABLE_SUFFIXES, read_records
 from mapper.radio.channels import Channel, channels_hit
 from mapper.radio.immunity import Cut, s_plus_d_db
 from mapper.radio.link_budget import BS, CS, CS_S_PLUS_D_DB, Service
 from mapper.radio.look_angles import look_angles
 from mapper.resources import data_path
 from mapper.settings import Settings
+from mapper.study.named_tables import read_named_table
 from mapper.study.settings import CS_MODEL, UNFIXABLE, DishSettings
 from mapper.text import Text
 from mapper.workspace import Workspace
@@ -145,13 +145,10 @@ def load_receivers(settings: DishSettings, workspace: Workspace) -> Receivers:
     cuts = report_cuts()
     for key, row_type in (("s_plus_d", ImmunityRow), ("pattern", PatternRow)):
         if spec := getattr(settings, key):
-            path = workspace.scenario.file(spec, f"[dishes] {key}", TABLE_SUFFIXES)
-            notes.add_input(key, path)
-            theirs = _cuts(read_records(path, row_type, workspace.notes), path.name)
-            _refuse_near_misses(theirs, cuts, path.name)
-            label = Text(
-                f"Models whose S+D comes from {path.name}", f"S+D を {path.name} から取る機種"
-            )
+            file, rows = read_named_table(workspace, f"[dishes] {key}", spec, row_type)
+            theirs = _cuts(rows, file)
+            _refuse_near_misses(theirs, cuts, file)
+            label = Text(f"Models whose S+D comes from {file}", f"S+D を {file} から取る機種")
             notes.assume(f"dishes.{key}", label, list(theirs), "user")
             cuts.update(theirs)
     return Receivers(cuts, settings.basis == "worst-case")

@@ -7,7 +7,6 @@ import numpy as np
 from pydantic import Field
 
 from mapper.errors import InputError
-from mapper.formats.tables import TABLE_SUFFIXES, read_records
 from mapper.geodesy import Area
 from mapper.ground.households import Households
 from mapper.ground.sites import Place, Radar
@@ -16,6 +15,7 @@ from mapper.radio.antenna import VerticalPattern
 from mapper.settings import Range, Settings
 from mapper.study.assumptions import record_study_assumptions
 from mapper.study.exposure import RadioModel
+from mapper.study.named_tables import read_named_table
 from mapper.study.pricing import Rates, load_prices
 from mapper.study.receivers import Receivers, load_receivers
 from mapper.study.separation import reach_m
@@ -138,21 +138,18 @@ def _check_models(dishes: DishSettings, receivers: Receivers, where: str) -> Non
 def _depots(cost: CostSettings, workspace: Workspace) -> tuple[Place, ...]:
     if cost.depots is None:
         return ()
-    path = workspace.scenario.file(cost.depots, "[cost] depots", TABLE_SUFFIXES)
-    workspace.notes.add_input("depots", path)
-    return tuple(read_records(path, Place, workspace.notes))
+    _, depots = read_named_table(workspace, "[cost] depots", cost.depots, Place)
+    return tuple(depots)
 
 
 def _vertical_pattern(spec: str, workspace: Workspace) -> VerticalPattern:
-    path = workspace.scenario.file(spec, "vertical_pattern", TABLE_SUFFIXES)
-    workspace.notes.add_input("vertical_pattern", path)
-    rows = read_records(path, ElevationGainRow, workspace.notes)
+    file, rows = read_named_table(workspace, "vertical_pattern", spec, ElevationGainRow)
     gains_db = {row.elevation_deg: row.gain_db for row in rows}
     if len(gains_db) < len(rows):
-        raise InputError(f"{path.name}: an elevation appears twice. Keep one row for each.")
+        raise InputError(f"{file}: an elevation appears twice. Keep one row for each.")
     if max(gains_db.values()) > 0:
         raise InputError(
-            f"{path.name}: gain_db is relative to the full EIRP, so it is 0 or less. "
+            f"{file}: gain_db is relative to the full EIRP, so it is 0 or less. "
             "If these are dBi, subtract the peak gain from each."
         )
     elevations_deg = tuple(sorted(gains_db))

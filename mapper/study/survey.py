@@ -50,7 +50,7 @@ class Survey:
         self.setup, self.radars = setup, tuple(radars)
         reaches_m = [setup.radio.reach_m(radar) for radar in radars]
         near = [
-            setup.households.touching(Bounds(r.lon, r.lat, r.lon, r.lat).padded(1.05 * reach))
+            setup.households.touching(Bounds.around(r.lon, r.lat, 1.05 * reach))
             for r, reach in zip(radars, reaches_m, strict=True)
         ]
         pieces = split(setup.households.take(np.logical_or.reduce(near)), radars)
