@@ -35,6 +35,10 @@ def estimate_households(bounds: Bounds, notes: Notes) -> Households:
         f"半径5 kmでは最大{narrow['worst']}%でした。10 km未満では使えず、表示の幅にこの誤差は"
         "含みません。国勢調査ファイルを追加するか、pawr-mapper fetch で取得してください。",
     )
+    notes.csv_caveat = (
+        f"Households are a built-in estimate: error within 40 km {wide['median']} % at the median "
+        f"and {wide['worst']} % at worst; useless under 10 km."
+    )
     notes.add_input("households", data_path("towns.csv"), japan.TOWNS_CREDIT)
     label = Text("Households are estimated from town populations", "世帯数は都市人口からの推計")
     notes.assume("households.path", label, True, "placeholder")

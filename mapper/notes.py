@@ -35,6 +35,7 @@ class Notes:
     warnings: list[Text] = field(default_factory=list)
     inputs: list[InputFile] = field(default_factory=list)
     assumptions: list[Assumption] = field(default_factory=list)
+    csv_caveat: str = ""  # repeated in every CSV row, since a CSV travels without the warnings
 
     def warn(self, en: str, ja: str = "") -> None:
         if Text(en, ja) not in self.warnings:

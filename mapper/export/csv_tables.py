@@ -4,16 +4,21 @@ import csv
 import math
 import re
 import unicodedata
+from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 
 from mapper.export.wording import printable
 from mapper.result import Cell, Column, Table
+from mapper.text import Text
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 
 
-def write_csv(table: Table, path: Path) -> None:
+def write_csv(table: Table, path: Path, caveat: str = "") -> None:
+    if caveat:
+        columns = (*table.columns, Column("caveat", Text("Caveat")))
+        table = replace(table, columns=columns, rows=[[*row, caveat] for row in table.rows])
     # Without the byte-order mark, Japanese Excel reads the file as CP932.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file)

@@ -59,7 +59,7 @@ def _writers(result: Result) -> dict[str, Writer]:
         if not re.fullmatch(r"\w[\w-]*", table.name):
             raise OutputError(f"A table cannot be named {table.name!r}. Use letters, digits and _.")
         if table.as_csv:
-            writers[f"{table.name}.csv"] = partial(write_csv, table)
+            writers[f"{table.name}.csv"] = partial(write_csv, table, caveat=result.notes.csv_caveat)
     tags = {"WARNINGS": " ".join(warning.en for warning in result.notes.warnings)}
     for drawing in result.drawings:
         if isinstance(drawing, Raster) and drawing.as_geotiff:

@@ -162,6 +162,9 @@ def _merge_notes(by_option: dict[str, Notes], merged: Notes) -> None:
                 item.label, [n for n, each in by_option.items() if item in each.assumptions]
             )
             merged.assume(item.key, label, item.value, item.mark, item.source)
+        if notes.csv_caveat:
+            holders = [name for name, each in by_option.items() if each.csv_caveat]
+            merged.csv_caveat = labelled(Text(notes.csv_caveat), holders).en
         merged.inputs.extend([file for file in notes.inputs if file not in merged.inputs])
 
 

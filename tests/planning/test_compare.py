@@ -2,11 +2,13 @@ import json
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import mapper
 from mapper.ground.sites import Radar
 from mapper.planning.observation import observe
+from mapper.resources import data_path
 from tests.planning.support import altered, assert_as_run
 from tests.support import SAITAMA, scenario, survey_of, write_dem, write_mesh_table
 
@@ -82,3 +84,16 @@ def test_a_site_without_household_data_is_never_the_cheapest(town, tmp_path):
     assert options[1]["cost_yen"] == 0
     assert result.figures[0].value.en == "Home"
     assert any("ranked last" in warning for warning in result.summary["warnings"])
+
+
+def test_a_csv_made_from_the_estimate_says_so_with_its_error(town, tmp_path):
+    error = json.loads(data_path("estimate_error.json").read_text("utf-8"))
+    worst = error["percent_by_radius_km"]["40"]["worst"]
+    estimated = scenario(radar={"eirp_dbw": 40})
+    mapper.write_outputs(mapper.compare([town, estimated], range_km=10), tmp_path)
+    (caveat,) = set(pd.read_csv(tmp_path / "compare.csv")["caveat"])
+    assert caveat.startswith("[scenario] Households are a built-in estimate")
+    assert f"{worst} % at worst" in caveat
+
+    mapper.write_outputs(mapper.compare([town, town], range_km=10), tmp_path)
+    assert "caveat" not in pd.read_csv(tmp_path / "compare.csv")
