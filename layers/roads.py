@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from mapper.core.geodesy import LONLAT, lengths_m
+from mapper.core.geodesy import LONLAT, lengths_m, parts_of
 from mapper.core.resources import data_path
 from mapper.core.text import tr
 from mapper.io.cache import cached
@@ -87,7 +87,7 @@ def _read(
 
 
 def _rank(road_class: pd.Series) -> pd.Series:
-    return road_class.map({name: rank for rank, name in enumerate(ROAD_CLASSES)})
+    return pd.Series(pd.Index(ROAD_CLASSES).get_indexer(road_class), road_class.index)
 
 
 def _warn_of_two_surveys(files: Sequence[RoadFile], notes: Notes) -> None:
@@ -106,10 +106,12 @@ def _warn_of_two_surveys(files: Sequence[RoadFile], notes: Notes) -> None:
 def _distinct(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Each stretch once, in its highest class: routes that share a road each list it."""
     frame = frame.sort_values("road_class", key=_rank, kind="stable")
-    shapes, row = shapely.get_parts(frame.geometry.to_numpy(), return_index=True)
-    first = ~pd.Series(shapely.to_wkb(shapely.normalize(shapes))).duplicated().to_numpy()
-    kept = first & (shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING)
+    shapes, row = parts_of(frame.geometry.to_numpy())
+    kept = shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING
     kept &= shapely.length(shapes) > 0
+    alike = pd.Series(shapely.bounds(shapes).sum(axis=1)).duplicated(keep=False).to_numpy()
+    again = pd.Series(shapely.to_wkb(shapely.normalize(shapes[alike]))).duplicated()
+    kept[alike] &= ~again.to_numpy()
     labels = frame[["name", "road_class"]].iloc[row[kept]].reset_index(drop=True)
     labels["length_m"] = lengths_m(shapes[kept])
     return gpd.GeoDataFrame(labels, geometry=shapes[kept], crs=LONLAT)

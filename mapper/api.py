@@ -28,9 +28,9 @@ def run(
         'site-checks'
     """
     workspace = open_workspace(scenario, data_dir)
-    workspace.check_layers()
     workspace.area = workspace.study.area(workspace)
     workspace.read_ahead()
+    workspace.check_layers()
     if fetch:
         workspace.fetch([workspace.area])
     return with_locations(workspace.study.run(workspace), workspace)

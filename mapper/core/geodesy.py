@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import ArrayLike
 from pyproj import Geod
 
-from mapper.core.arrays import Floats
+from mapper.core.arrays import Floats, Ints
 from mapper.core.errors import InputError
 from mapper.core.limits import MAX_RADIUS_M
 from mapper.core.proj_data import avoid_foreign_database
@@ -20,6 +20,7 @@ avoid_foreign_database()  # here, as every use of a CRS and every worker process
 LONLAT = "EPSG:4326"
 GEOD = Geod(ellps="WGS84")
 METRES_PER_DEGREE = 111_195.0  # on the mean sphere, for sizing cells and margins only
+_LONGEST_CHORD_M = 1000.0  # that stands for its geodesic, to a part in a billion
 
 
 class Bounds(NamedTuple):
@@ -98,20 +99,36 @@ def area_km2(geometry: shapely.Geometry) -> float:
 def lengths_m(lines: ArrayLike) -> Floats:
     """The geodesic length of each line or multi-line."""
     lines = np.asarray(lines)
-    parts, line_of_part = shapely.get_parts(lines, return_index=True)
+    parts, line_of_part = parts_of(lines)
     xy, part = shapely.get_coordinates(parts, return_index=True)
-    joined = part[1:] == part[:-1]
-    start, end = xy[:-1][joined], xy[1:][joined]
-    step_m = GEOD.inv(start[:, 0], start[:, 1], end[:, 0], end[:, 1])[2]
-    return np.bincount(line_of_part[part[1:][joined]], step_m, len(lines)).astype(float)
+    start = np.flatnonzero(part[1:] == part[:-1])
+    step_m = steps_m(earth_centred_m(*xy.T))[start]
+    long = np.flatnonzero(step_m > _LONGEST_CHORD_M)
+    step_m[long] = GEOD.inv(*xy[start[long]].T, *xy[start[long] + 1].T)[2]
+    return np.bincount(line_of_part[part[start]], step_m, len(lines)).astype(float)
+
+
+def parts_of(shapes: np.ndarray) -> tuple[np.ndarray, Ints]:
+    """`shapely.get_parts` with the index, but without its copying where there is nothing to do."""
+    kinds = shapely.get_type_id(shapes)
+    if ((kinds >= 0) & (kinds < shapely.GeometryType.MULTIPOINT)).all():
+        return shapes, np.arange(len(shapes))
+    return shapely.get_parts(shapes, return_index=True)
+
+
+def steps_m(points_m: Floats) -> Floats:
+    """The chord from each earth-centred point to the next."""
+    offsets_m = np.diff(points_m, axis=0)
+    return np.sqrt(np.einsum("ij,ij->i", offsets_m, offsets_m))
 
 
 def earth_centred_m(lon: ArrayLike, lat: ArrayLike) -> Floats:
     """Points on the ellipsoid as x, y, z, where short chords stand in for distances."""
     lam, phi = np.radians(lon), np.radians(lat)
-    normal_m = GEOD.a / np.sqrt(1 - GEOD.es * np.sin(phi) ** 2)
+    sin_phi = np.sin(phi)
+    normal_m = GEOD.a / np.sqrt(1 - GEOD.es * sin_phi**2)
     across_m = normal_m * np.cos(phi)
-    z_m = normal_m * (1 - GEOD.es) * np.sin(phi)
+    z_m = normal_m * (1 - GEOD.es) * sin_phi
     return np.stack(
         np.broadcast_arrays(across_m * np.cos(lam), across_m * np.sin(lam), z_m), axis=-1
     )

@@ -226,7 +226,7 @@ class Workspace:
         return data
 
     def _is_ours(self, name: str) -> bool:
-        return type(self._layer(name)).__module__.startswith("layers.")
+        return installed(LAYERS)[name].module.startswith("layers.")
 
     def _warn_of_idle_keys(self, name: str, settings: Settings) -> None:
         """Our own layers' keys all describe files. A plug-in's may act without any."""

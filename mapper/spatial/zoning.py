@@ -5,8 +5,6 @@ import numpy as np
 import pandas as pd
 import shapely
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from mapper.core.arrays import Ints
 from mapper.core.errors import listed
@@ -49,6 +47,10 @@ def _codes(features: gpd.GeoDataFrame, notes: Notes) -> NDArray[np.object_]:
 
 def _places(shapes: NDArray[np.object_]) -> Ints:
     """Number the groups of shapes that lie near each other. An islet joins the nearest."""
+    # Late, as they are slow to import and few files need them.
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     pairs = shapely.STRtree(shapes).query(shapes, "dwithin", distance=_FAR_APART_DEG)
     links = coo_array((np.ones(pairs.shape[1]), tuple(pairs)), (len(shapes), len(shapes)))
     group = connected_components(links, directed=False)[1]
@@ -101,6 +103,6 @@ def _suspects(shapes: NDArray[np.object_]) -> list[list[int]]:
     )
     shapely.prepare(shapes)
     zone, point = shapely.STRtree(points.ravel()).query(shapes, "contains")
-    holders = coo_array((np.ones(len(zone)), (zone, point)), (len(shapes), points.size)).tocsr()
-    pairs = np.column_stack((holders @ holders.T).nonzero())
-    return sorted(pairs[pairs[:, 0] < pairs[:, 1]].tolist())
+    holders = pd.DataFrame({"zone": zone, "point": point})
+    pairs = holders.merge(holders, on="point")[["zone_x", "zone_y"]].to_numpy()
+    return np.unique(pairs[pairs[:, 0] < pairs[:, 1]], axis=0).tolist()

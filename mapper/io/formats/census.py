@@ -8,11 +8,10 @@ import numpy as np
 import shapely
 
 from mapper.core.errors import InputError
-from mapper.core.geodesy import Bounds
 from mapper.core.text import Text, tr
 from mapper.io.formats.columns import Table
 from mapper.io.formats.count_columns import household_columns
-from mapper.io.formats.mesh import first_level_square, mesh_cells
+from mapper.io.formats.mesh import mesh_cells
 from mapper.io.formats.mesh_grid import MOST_BORDER_SHARE, MeshGrid, are_copies, read_grids
 from mapper.io.formats.sheets import open_sheets
 from mapper.model.households import Households
@@ -26,9 +25,11 @@ def read_census(paths: Sequence[Path], notes: Notes | None = None) -> Households
     return join_grids([grid for table in tables for grid in read_grids(table, notes)], notes)
 
 
-def join_grids(grids: Sequence[MeshGrid], notes: Notes, near: Bounds | None = None) -> Households:
-    """All the grids are checked against each other, but cells far from `near` may be left out."""
-    for one, other in combinations(grids, 2):
+def join_grids(
+    grids: Sequence[MeshGrid], notes: Notes, squares: Sequence[int] | None = None
+) -> Households:
+    """Only the cells in these first-level squares, if any are given."""
+    for one, other in combinations([grid for grid in grids if grid.reaches(squares)], 2):
         if one.squares & other.squares and (cause := _clash(one, other)):
             raise counted_twice(one.name, other.name, cause)
     by_year = {grid.census: grid.name for grid in grids if grid.census}
@@ -39,10 +40,8 @@ def join_grids(grids: Sequence[MeshGrid], notes: Notes, near: Bounds | None = No
     for digits in sorted({grid.digits for grid in grids}):
         sized = [grid for grid in grids if grid.digits == digits]
         codes, counts = map(np.concatenate, zip(*((g.codes, g.counts) for g in sized), strict=True))
-        if near is not None:
-            box, squares = shapely.box(*near.padded(1)), set().union(*(g.squares for g in sized))
-            wanted = [square for square in squares if first_level_square(square).intersects(box)]
-            kept = np.isin(codes // 10 ** (digits - 4), np.array(wanted, int))
+        if squares is not None:
+            kept = np.isin(codes // 10 ** (digits - 4), squares)
             codes, counts = codes[kept], counts[kept]
         codes, cell = np.unique(codes, return_inverse=True)
         counts = np.bincount(cell, counts).astype(float)

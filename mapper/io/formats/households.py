@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import combinations
+from itertools import combinations, product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -28,7 +28,8 @@ from mapper.io.formats.household_sources import (
     merged,
     note_column,
 )
-from mapper.io.formats.mesh_grid import MeshGrid, read_grids
+from mapper.io.formats.mesh import first_level_codes
+from mapper.io.formats.mesh_grid import MeshGrid, abridged, read_grids
 from mapper.io.formats.sheets import TABLE_SUFFIXES, open_sheets
 from mapper.io.formats.vector_files import LAYER_SUFFIXES
 from mapper.model.households import Households
@@ -62,10 +63,11 @@ def read_households(
         _refuse_overlap(one, other)
     parts = [source.cells for source in sources]
     if grids:
-        for source in sources:
-            for grid in grids:
-                _refuse_overlap(source, Source(grid.name, join_grids([grid], notes)))
-        parts.append(join_grids(grids, notes, view))
+        squares = first_level_codes(view)
+        for source, grid in product(sources, grids):
+            whole_or_none = join_grids([grid], notes, None if grid.reaches(squares) else squares)
+            _refuse_overlap(source, Source(grid.name, whole_or_none))
+        parts.append(join_grids(grids, notes, squares))
     cells = merged([part.take(part.touching(view)) for part in parts])
     return replace(cells, credit=" / ".join(dict.fromkeys(filter(None, credits))))
 
@@ -89,12 +91,17 @@ def _read(
                     rasters.append(_raster(file, f"{path.name} ({member})", settings, view, notes))
             if rasters:
                 return rasters
-    return cached([path], ("households", settings), notes, partial(_tables, path, settings))
+    squares = first_level_codes(view)
+    read = partial(_tables, path, settings, squares)
+    return cached([path], ("households", settings, squares), notes, read)
 
 
-def _tables(path: Path, settings: HouseholdSettings, notes: Notes) -> list[Source | MeshGrid]:
+def _tables(
+    path: Path, settings: HouseholdSettings, squares: Sequence[int], notes: Notes
+) -> list[Source | MeshGrid]:
     wanted = household_columns(settings.column)
-    tables = (Table(sheet, wanted) for sheet in open_sheets(path, wanted))
+    sheets = open_sheets(path, wanted, partial(abridged, squares))
+    tables = (Table(sheet, wanted) for sheet in sheets)
     return [item for table in tables for item in _from_table(table, settings, notes)]
 
 

@@ -1,6 +1,7 @@
 """One file's counts on the standard mesh, and what they show about where the file came from."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,6 +20,7 @@ from mapper.model.notes import Notes
 # Neighbouring prefectures share a few cells in a hundred, each file holding its own part.
 MOST_BORDER_SHARE = 0.15
 _FEW_ROWS = 10  # too few repeats to tell copies from border shares
+_AS_SERVED = re.compile(r"tblT\d{6}[A-Z](\d\d)\.\w+\)?$")  # a prefecture's file
 _CENSUS_OF_TABLE = {
     **dict.fromkeys(("T000608", "T000609"), "平成22年"),
     **dict.fromkeys(("T000846", "T000847", "T000876"), "平成27年"),
@@ -51,6 +53,9 @@ class MeshGrid:
         """Its first-level meshes. Every prefecture reaches into at least two."""
         return set(np.unique(self.codes // 10 ** (self.digits - 4)).tolist())
 
+    def reaches(self, squares: Sequence[int] | None) -> bool:
+        return squares is None or not self.squares.isdisjoint(squares)
+
     def coverage(self) -> shapely.Geometry:
         """Empty cells have no row, so the rows themselves do not show the extent."""
         by_prefecture = self.table_id and (self.named_prefecture or len(self.squares) > 1)
@@ -66,6 +71,22 @@ class MeshGrid:
         sample = mesh_cells(self.codes[:: len(self.codes) // 500 + 1], self.digits)
         held = [shapely.contains_xy(p.outline, sample.lon, sample.lat).sum() for p in prefectures]
         return prefectures[int(np.argmax(held))] if max(held) > 0.8 * sum(held) else None
+
+
+def abridged(squares: Sequence[int], data: bytes, name: str) -> bytes:
+    """A prefecture's file with no cell in these squares is cut to its first three lines.
+
+    Those show its census and its credit. Every row is looked at, since the name may be wrong.
+    """
+    if not (_AS_SERVED.search(name) and data.startswith(b"KEY_CODE,")):
+        return data
+    text = np.frombuffer(data, np.uint8)
+    after_breaks = np.flatnonzero(text[:-1] <= ord("\r")) + 1
+    starts = after_breaks[text[after_breaks] > ord("\r")]
+    digits = text.take(starts[:, None] + np.arange(4), mode="clip") - np.uint8(ord("0"))
+    plain = len(starts) > 2 and digits[1:].max() <= 9  # the first may be the row of labels
+    far = plain and not np.isin(digits @ [1000, 100, 10, 1], squares).any()
+    return data[: starts[2]] if far else data
 
 
 def read_grids(table: Table, notes: Notes) -> list[MeshGrid]:
@@ -118,7 +139,7 @@ def _grid(table: Table, rows: Ints, codes: Ints, counts: Floats, notes: Notes) -
     column = table.columns["households"].index
     above = [row[column].strip() for row in table.sheet.top if column < len(row)]
     table_id = next((text[:7] for text in above if re.fullmatch(r"T\d{9}", text)), None)
-    served = re.search(r"tblT\d{6}[A-Z](\d\d)\.\w+\)?$", table.name)
+    served = _AS_SERVED.search(table.name)
     return MeshGrid(
         table.name,
         len(str(distinct[0])),

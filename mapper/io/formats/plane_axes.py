@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 import shapely
 from pyproj import CRS, Transformer
-from scipy.spatial import KDTree
 
 from mapper.core.arrays import Floats
 from mapper.core.geodesy import LONLAT, earth_centred_m
@@ -62,6 +61,8 @@ def warn_of_exchanged_axes(
 
 def _land_and_people(lon: Floats, lat: Floats) -> tuple[float, Floats]:
     """The share of the points that is on land, and a rough density of people at each."""
+    from scipy.spatial import KDTree  # late, as it is slow to import and few files need it
+
     towns = japan.towns()
     tree = KDTree(earth_centred_m(towns.lon, towns.lat))
     distance_m, town = tree.query(earth_centred_m(lon, lat), 8)

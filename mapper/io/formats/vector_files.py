@@ -8,6 +8,7 @@ import shutil
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from itertools import filterfalse, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 
@@ -25,6 +26,7 @@ LAYER_SUFFIXES = tuple(suffix for group in _BY_PREFERENCE for suffix in group)
 _N03_DISSOLVED = re.compile("N03.*_(sub)?prefectures?", re.IGNORECASE)
 
 _SAMPLE_BYTES = 8_000_000
+_BLOCK_BYTES, _MOST_BLOCKS = 100_000, 8  # of that sample, with Japanese in them
 _UTF8_OR_CP932 = ("utf", "65001", "932", "jis", "31j")
 
 
@@ -152,6 +154,8 @@ def _shapefile_encoding(path: Path, name: str) -> str | None:
     )
     if text.isascii():
         return "UTF-8" if "utf" in stated or "65001" in stated else "CP932"
+    blocks = (text[start : start + _BLOCK_BYTES] for start in range(0, len(text), _BLOCK_BYTES))
+    text = b"".join(islice(filterfalse(bytes.isascii, blocks), _MOST_BLOCKS))
     # A fixed-width field may cut a character short, so a few errors prove nothing.
     return min(("UTF-8", "CP932"), key=lambda code: text.decode(code, "replace").count("\ufffd"))
 

@@ -34,6 +34,7 @@ POINTS, LINES, POLYGONS = 0, 1, 2  # dimensions
 _KINDS = {POINTS: "point", LINES: "line", POLYGONS: "polygon"}
 _ROAD_TITLE = re.compile("(?<!rail)road|highway|street|道路", re.IGNORECASE)
 _BATCH_FEATURES = 200_000
+_BYTES = "ISO-8859-1"  # a character for each byte
 
 
 class _NoShapesError(InputError):
@@ -185,7 +186,9 @@ def _read(
     most: int | None = None,
 ) -> gpd.GeoDataFrame:
     file, stated = layer.file, settings.crs
-    options = {"layer": layer.index, "encoding": file.encoding}
+    # GDAL is slow to convert CP932, and does it for every cell, although most repeat.
+    as_bytes = file.encoding == "CP932"
+    options = {"layer": layer.index, "encoding": _BYTES if as_bytes else file.encoding}
 
     def turned(box: Iterable[float]) -> Bounds:
         west, south, east, north = box
@@ -208,6 +211,8 @@ def _read(
             crs = settle_crs(file.name, stated or info["crs"], turned(info["total_bounds"]), notes)
             box = turned(bounds_in(crs, within))
             frame = pyogrio.read_dataframe(file.path, bbox=tuple(box), **options)
+    if as_bytes:
+        frame = _from_cp932(frame)
     if settings.swap_xy:
         frame.geometry = frame.geometry.transform(lambda xy: xy[:, ::-1])
     frame = frame.set_crs(crs, allow_override=True).to_crs(LONLAT)
@@ -217,6 +222,19 @@ def _read(
         ).at(file.name)
     frame.attrs["plane_zone"] = crs if is_plane_zone(crs) else None
     return frame
+
+
+def _from_cp932(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    def decoded(text: object) -> object:
+        # A fixed-width field may cut its last character short.
+        return text.encode(_BYTES).decode("cp932", "ignore") if isinstance(text, str) else text
+
+    for name in frame.columns.drop(frame.geometry.name):
+        if pd.api.types.is_string_dtype(kind := frame[name].dtype):
+            which, texts = pd.factorize(frame[name])  # -1 marks a missing one
+            values = np.array([*map(decoded, texts), None], object)[which]
+            frame[name] = pd.Series(values, frame.index, kind)
+    return frame.rename(columns=decoded)
 
 
 def _osm_roads(file: VectorFile, notes: Notes) -> gpd.GeoDataFrame:
