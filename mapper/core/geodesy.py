@@ -93,7 +93,9 @@ def ring(lon: float, lat: float, radius_m: float) -> shapely.Polygon:
 
 
 def area_km2(geometry: shapely.Geometry) -> float:
-    return abs(GEOD.geometry_area_perimeter(shapely.orient_polygons(geometry))[0]) / 1e6
+    polygons = shapely.get_parts(shapely.get_parts(shapely.orient_polygons(geometry)))
+    outlines = map(shapely.get_coordinates, shapely.get_rings(polygons))
+    return abs(sum(GEOD.polygon_area_perimeter(*xy.T)[0] for xy in outlines)) / 1e6
 
 
 def lengths_m(lines: ArrayLike) -> Floats:

@@ -139,7 +139,7 @@ class Propagation:
         return type(self.model).__module__.startswith("mapper.propagation.")
 
     def drop_m(
-        self, site: Site, azimuth_deg: Floats, distance_m: Floats, height_m: float
+        self, site: Site, azimuth_deg: Floats, distance_m: Floats, height_m: Floats | float
     ) -> Floats:
         """How far the antenna stands above receivers that are `height_m` above their ground.
 
@@ -149,8 +149,8 @@ class Propagation:
         with suppress(InputError):  # free space asks nothing of the terrain, which may be elsewhere
             antenna_m = self.terrain.antenna_asl_m(site) if self.terrain else None
         if self.terrain is None or antenna_m is None:
-            level_m = site.height_m - height_m if site.height_asl_m is None else 0.0
-            return np.full(len(distance_m), level_m)
+            level_m = (site.height_m - height_m) * (site.height_asl_m is None)
+            return level_m + np.zeros(len(distance_m))
         from mapper.propagation.kernel import ground_m  # late, since it loads numba
 
         local = self.terrain.around(site.lon, site.lat, float(distance_m.max(initial=0)))

@@ -11,6 +11,7 @@ from numba.extending import register_jitable
 from mapper.radio.link_budget import EFFECTIVE_EARTH_RADIUS_M
 
 CLEAR_NU = -0.78  # below this an edge costs nothing
+_FRESNEL = 17.456  # gives the clearance for no loss, in m
 
 
 class Wave(NamedTuple):
@@ -36,6 +37,8 @@ def knife_edge_db(nu: float) -> float:
 @register_jitable
 def bullington_db(nu: float, distance_m: float) -> float:
     """The equivalent edge's loss, with the correction for path length (4.2.1)."""
+    if nu <= CLEAR_NU:
+        return 0.0
     edge_db = knife_edge_db(nu)
     return edge_db + (1 - math.exp(-edge_db / 6)) * (10 + 0.02 * distance_m / 1000)
 
@@ -47,6 +50,10 @@ def spherical_earth_db(wave: Wave, distance_m: float, tx_m: float, rx_m: float) 
     roots = math.sqrt(tx_m) + math.sqrt(rx_m)
     if distance_m >= math.sqrt(2 * radius_m) * roots:
         return _first_term_db(wave, radius_m, distance_m, tx_m, rx_m)
+    # Ours: the ray is nowhere lower than 2·√(tx·rx·near·far)/d, so most short paths end here.
+    least = 2 * math.sqrt(tx_m * rx_m) / distance_m - distance_m / (4 * radius_m)
+    if least > _FRESNEL * math.sqrt(wavelength_m(wave) / 1000 / distance_m):
+        return 0.0
     c = (tx_m - rx_m) / (tx_m + rx_m)
     m = distance_m**2 / (4 * radius_m * (tx_m + rx_m))
     angle = math.acos(1.5 * c * math.sqrt(3 * m / (m + 1) ** 3))
@@ -56,7 +63,7 @@ def spherical_earth_db(wave: Wave, distance_m: float, tx_m: float, rx_m: float) 
     clearance_m = (
         (tx_m - near_m**2 / (2 * radius_m)) * far_m + (rx_m - far_m**2 / (2 * radius_m)) * near_m
     ) / distance_m
-    needed_m = 17.456 * math.sqrt(max(near_m * far_m, 0) / distance_m / 1000 * wavelength_m(wave))
+    needed_m = _FRESNEL * math.sqrt(max(near_m * far_m, 0) / distance_m / 1000 * wavelength_m(wave))
     if clearance_m > needed_m:
         return 0.0
     grazing_radius_m = 0.5 * (distance_m / roots) ** 2

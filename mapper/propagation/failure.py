@@ -1,12 +1,21 @@
 """Compiled sums of the chance that dishes fail. `radio/rooftops.py` is the plain reference."""
 
-import math
+from statistics import NormalDist
 from typing import NamedTuple
 
+import numpy as np
+
 from mapper.core.arrays import Floats, Ints
-from mapper.core.compiled import in_place
+from mapper.core.compiled import in_place, inlined
 
 _NEVER = -5.5  # spreads below the median clutter loss: two dishes in a hundred million
+_ALWAYS, _KNOT_STEP = 8.5, 1 / 64
+_KNOTS = np.array(
+    [
+        (NormalDist().cdf(x), NormalDist().pdf(x))
+        for x in np.arange(_NEVER, _ALWAYS + _KNOT_STEP, _KNOT_STEP).tolist()
+    ]
+)
 
 
 class Rays(NamedTuple):
@@ -29,51 +38,87 @@ class Weights(NamedTuple):
     hours: Floats  # [piece]
 
 
-@in_place
+@inlined
+def _normal_share(spreads: float) -> float:
+    """The normal distribution function, by a series about the nearest knot: within 1e-10."""
+    if not spreads > _NEVER:
+        return 0.0
+    spreads = min(spreads, _ALWAYS)
+    knot = np.uint64((spreads - _NEVER) / _KNOT_STEP + 0.5)
+    x = _NEVER + knot * _KNOT_STEP
+    past = spreads - x
+    series = past * (1 + past * (past * (x * x - 1) * (1 / 6) - x / 2))
+    return _KNOTS[knot, 0] + _KNOTS[knot, 1] * series
+
+
+@inlined
+def _hidden(excess_db: float, clutter_db: Floats, link: int) -> float:
+    """The chance of failing even behind a wall."""
+    here = (excess_db - clutter_db[link, 0]) / clutter_db[link, 1]
+    return _normal_share(max(here, (excess_db - clutter_db[link, 2]) / clutter_db[link, 3]))
+
+
+@inlined
+def _any_ray(
+    rays: Rays, clear: Floats, dish: int, model: int, raised_db: float, scratch: Floats
+) -> bool:
+    """Whether any ray can break the dish. If so, scratch[0] has the chance in each case.
+
+    Rays from one mast meet the same walls, so the worst of them decides. Other masts try their
+    luck afresh.
+    """
+    spared, worst, mast = scratch[0], scratch[1], -1
+    for ray in range(rays.starts[dish], rays.starts[dish + 1]):
+        link = rays.link[ray]
+        excess_db = rays.pfd_dbw_m2[ray] + raised_db - rays.allowed_dbw_m2[link, model]
+        if not excess_db > 0:
+            continue
+        hidden = _hidden(excess_db, rays.clutter_db, link)
+        gain = (1 - hidden) * (excess_db > rays.building_db[ray])
+        for case in range(len(spared)):
+            chance = hidden + gain * clear[ray, case]
+            if rays.mast[ray] == mast:
+                chance = max(chance, worst[case])
+            else:
+                spared[case] = 1.0 if mast < 0 else spared[case] * (1 - worst[case])
+            worst[case] = chance
+        mast = rays.mast[ray]
+    for case in range(len(spared) * (mast >= 0)):
+        spared[case] = 1 - spared[case] * (1 - worst[case])
+    return mast >= 0
+
+
+@inlined
+def _add(out: Floats, at: tuple[int, int], case: int, share: float, by: tuple[float, float]) -> None:
+    out[at[0], at[1], 0, case] += share
+    out[at[0], at[1], 1, case] += share * by[0]
+    out[at[0], at[1], 2, case] += share * by[1]
+
+
+@in_place(fastmath={"contract", "arcp"})
 def add_chances(
     rays: Rays, clear: Floats, raised_db: Floats, weights: Weights, scratch: Floats, out: Floats
 ) -> None:
     """`clear[ray, case]` is the chance that no wall is in the way; `raised_db` is by model.
 
     `out[row, model, :, case]` gets three sums: by the plain weight, also by the model's, and also
-    by the hours. Rays from one mast meet the same walls, so the worst of them decides. Other
-    masts try their luck afresh.
+    by the hours.
     """
-    cases = clear.shape[1]
-    spared, worst = scratch[0], scratch[1]
     for dish in range(len(rays.starts) - 1):
+        # Unsigned, which spares each read numba's test for a negative index.
+        ray, piece = np.uint64(rays.starts[dish]), np.uint64(weights.piece[dish])
+        link, row = np.uint64(rays.link[ray]), np.uint64(weights.row[dish])
+        plain, hours = weights.plain[dish], weights.hours[piece]
+        pfd_dbw_m2, building_db = rays.pfd_dbw_m2[ray], rays.building_db[ray]
+        alone = rays.starts[dish + 1] - rays.starts[dish] == 1
         for model in range(len(raised_db)):
-            mast = -1
-            for ray in range(rays.starts[dish], rays.starts[dish + 1]):
-                link = rays.link[ray]
-                excess_db = rays.pfd_dbw_m2[ray] + raised_db[model]
-                excess_db -= rays.allowed_dbw_m2[link, model]
-                if not excess_db > 0:
-                    continue
-                here = (excess_db - rays.clutter_db[link, 0]) / rays.clutter_db[link, 1]
-                capped = (excess_db - rays.clutter_db[link, 2]) / rays.clutter_db[link, 3]
-                spreads = max(here, capped)
-                hidden = 0.5 * math.erfc(-spreads / math.sqrt(2)) if spreads > _NEVER else 0.0
-                gain = (1 - hidden) * (excess_db > rays.building_db[ray])
-                for case in range(cases):
-                    chance = hidden + gain * clear[ray, case]
-                    if rays.mast[ray] == mast:
-                        chance = max(chance, worst[case])
-                    else:
-                        spared[case] = 1.0 if mast < 0 else spared[case] * (1 - worst[case])
-                    worst[case] = chance
-                mast = rays.mast[ray]
-            if mast < 0:
-                continue
-            row, piece = weights.row[dish], weights.piece[dish]
-            plain, by_model, hours = (
-                weights.plain[dish],
-                weights.by_model[piece, model],
-                weights.hours[piece],
-            )
-            sums = out[row, model]
-            for case in range(cases):
-                share = plain * (1 - spared[case] * (1 - worst[case]))
-                sums[0, case] += share
-                sums[1, case] += share * by_model
-                sums[2, case] += share * by_model * hours
+            excess_db = pfd_dbw_m2 + raised_db[model] - rays.allowed_dbw_m2[link, model]
+            by = weights.by_model[piece, model], weights.by_model[piece, model] * hours
+            if alone and excess_db > 0:  # most dishes, in half the time
+                hidden = _hidden(excess_db, rays.clutter_db, link)
+                least, gain = plain * hidden, plain * (1 - hidden) * (excess_db > building_db)
+                for case in range(clear.shape[1]):
+                    _add(out, (row, model), case, least + gain * clear[ray, case], by)
+            elif not alone and _any_ray(rays, clear, dish, model, raised_db[model], scratch):
+                for case in range(clear.shape[1]):
+                    _add(out, (row, model), case, plain * scratch[0, case], by)

@@ -46,12 +46,31 @@ def _height_anywhere(
     return total / weights
 
 
+@inlined
+def _height_inside(
+    heights: Floats, start: int, rows: int, columns: int, x: float, y: float
+) -> float:
+    """Plain bilinear sampling, which gives NaN at the rim and beside a hole."""
+    if not (0 <= x < columns - 1 and 0 <= y < rows - 1):
+        return math.nan
+    column, row = int(x), int(y)
+    # Unsigned, which spares each read numba's test for a negative index.
+    at = np.uint64(start + row * columns + column)
+    below, right = at + np.uint64(columns), np.uint64(1)
+    upper = heights[at] + (heights[at + right] - heights[at]) * (x - column)
+    lower = heights[below] + (heights[below + right] - heights[below]) * (x - column)
+    return upper + (lower - upper) * (y - row)
+
+
 @in_place
 def height_at(heights: Floats, layout: Ints, lattice: Floats, east: float, north: float) -> float:
     """From the finest grid that has one."""
     for grid in range(len(layout)):
         x, y = _pixel(lattice, grid, east, north)
-        height = _height_anywhere(heights, layout[grid, 0], layout[grid, 1], layout[grid, 2], x, y)
+        start, rows, columns = layout[grid, 0], layout[grid, 1], layout[grid, 2]
+        height = _height_inside(heights, start, rows, columns, x, y)
+        if math.isnan(height):
+            height = _height_anywhere(heights, start, rows, columns, x, y)
         if not math.isnan(height):
             break
     return height
@@ -78,15 +97,7 @@ def sample_line(terrain: Any, azimuth_deg: float, step_m: float, out: Floats) ->
         x1, y1 = _pixel(lattice, 0, east * (knot + span), north * (knot + span))
         dx, dy = (x1 - x0) / span, (y1 - y0) / span
         for i in range(span):
-            x, y, height = x0 + dx * i, y0 + dy * i, math.nan
-            if 0 <= x < columns - 1 and 0 <= y < rows - 1:
-                column, row = int(x), int(y)
-                # Unsigned, which spares each read numba's test for a negative index.
-                at = np.uint64(start + row * columns + column)
-                below, right = at + np.uint64(columns), np.uint64(1)
-                upper = heights[at] + (heights[at + right] - heights[at]) * (x - column)
-                lower = heights[below] + (heights[below + right] - heights[below]) * (x - column)
-                height = upper + (lower - upper) * (y - row)
+            height = _height_inside(heights, start, rows, columns, x0 + dx * i, y0 + dy * i)
             out[np.uint64(knot + i)] = height
     # A second pass for the rare cases keeps the first free of calls.
     for i in range(count):

@@ -17,6 +17,7 @@ from mapper.radio.link_budget import NEAREST_M
 # Small enough for the processor's cache, and large enough that Python's part is slight.
 _SAMPLES_PER_BATCH = 250_000
 _SAMPLES_PER_RECEIVER = 8  # what a receiver weighs in a batch
+_SORTING_RADIALS = 4096
 
 
 class Profiles(NamedTuple):
@@ -74,7 +75,7 @@ def over_profiles(paths: Paths, step_m: float, work: Callable[[Profiles, Ints], 
 
 def _own_lines(receivers: Ints, azimuth_deg: Floats, distance_m: Floats, step_m: float) -> _Lines:
     # Neighbouring paths read the same terrain, so in this order it stays in the processor's cache.
-    receivers = receivers[np.argsort(azimuth_deg[receivers])]
+    receivers = receivers[onto_radials(azimuth_deg[receivers], _SORTING_RADIALS).order]
     length_m = distance_m[receivers]
     steps = np.maximum(np.ceil(length_m / step_m).astype(np.int64), 2)
     starts = np.arange(len(receivers) + 1, dtype=np.int64)

@@ -102,10 +102,11 @@ class RadioModel:
     ) -> list[DishPaths]:
         """For each dish height, from one pass over the terrain."""
         paths = self.paths(links, heights_m[0], sideways_m)
-        losses = zip(self.propagation.model.losses(paths, heights_m), heights_m, strict=True)
-        return [DishPaths.of(loss, self.drop_m(links, height_m)) for loss, height_m in losses]
+        losses = self.propagation.model.losses(paths, heights_m)
+        drops_m = self.drop_m(links, np.array(heights_m, float)[:, None])
+        return [DishPaths.of(*each) for each in zip(losses, drops_m, strict=True)]
 
-    def drop_m(self, links: Links, dish_height_m: float) -> Floats:
+    def drop_m(self, links: Links, dish_height_m: Floats | float) -> Floats:
         aim = links.bearings
         return self.propagation.drop_m(links.radar, aim.azimuth_deg, aim.distance_m, dish_height_m)
 
@@ -133,7 +134,7 @@ class RadioModel:
         if radar.vertical_pattern:
             pattern = self.vertical_patterns[radar.vertical_pattern]
             antenna_db = antenna_db + pattern.loss_db(path.takeoff_deg)
-        slant_m = np.hypot(aim.distance_m, path.drop_m)
+        slant_m = np.sqrt(aim.distance_m**2 + path.drop_m**2)
         pfd = radar.eirp_dbw - antenna_db - spreading_loss_db(slant_m) - path.excess_db
         return Exposure(links, path, slant_m, antenna_db, pfd, links.allowed_pfd_dbw_m2 - pfd)
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -99,19 +100,18 @@ class Bill:
         return Bill(*(np.bincount(zone, values, zones).astype(float) for values in rows))
 
 
-def remedy_prices_yen(passing: Ints, rates: Rates) -> Floats:
-    """[row, remedy]: the price of each replacement that passes, and last that of "unfixable"."""
+def remedy_prices_yen(passing: Ints, rates: Rates) -> list[Floats]:
+    """For each row: the price of each replacement that passes, and last that of "unfixable"."""
     prices = [
         np.where(passing >> bit & 1, rates.hardware_yen[name], np.inf)
         for bit, name in enumerate(rates.replacements)
     ]
-    prices.append(np.where(passing == 0, rates.hardware_yen[UNFIXABLE], np.inf))
-    return np.stack(np.broadcast_arrays(*prices), axis=-1)
+    return [*prices, np.where(passing == 0, rates.hardware_yen[UNFIXABLE], np.inf)]
 
 
 def chosen_remedy(passing: Ints, rates: Rates) -> Ints:
     """The cheapest, by position among the replacements and "unfixable". Ties go to the first."""
-    return remedy_prices_yen(passing, rates).argmin(axis=-1)
+    return np.argmin(remedy_prices_yen(passing, rates), axis=0)
 
 
 def stand_rates(stand: Ints, rates: Rates) -> tuple[Floats, Floats, Floats]:
@@ -139,7 +139,7 @@ def price(tally: Tally, rates: Rates) -> Bill:
     shared_rate = share * np.where(is_cs, 0.0, shared_each)
     own, shared = tally.counted * own_rate, tally.counted * shared_rate
     dishes = own + shared
-    bs_yen = remedy_prices_yen(tally.passing, rates).min(axis=-1)
+    bs_yen = reduce(np.minimum, remedy_prices_yen(tally.passing, rates))
     travel_hours = tally.travel_hours * (own_rate + shared_rate)
     return Bill(
         own,

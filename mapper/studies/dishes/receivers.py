@@ -94,17 +94,28 @@ class Receivers:
         allowed = np.full((len(self.cuts), len(lon)), np.inf)
         for service in services_hit(radar.frequency_mhz):
             aim = look_angles(lon, lat, service.slot_deg)
-            off_axis_deg = (
-                None if radar_bearing_deg is None else radar_bearing_deg - aim.azimuth_deg
-            )
-            for index, name in enumerate(self.cuts):
-                if service_of(name) is service:
-                    elevation_deg, immunity_db = self.operating_point(
-                        name, radar.frequency_mhz, aim.elevation_deg, off_axis_deg
-                    )
-                    in_force = self.service(name, radar)
-                    allowed[index] = in_force.allowed_pfd_dbw_m2(elevation_deg, immunity_db)
+            elevation_deg = aim.elevation_deg
+            names = [name for name in self.cuts if service_of(name) is service]
+            patterned = [n for n in names if any(len(c.azimuths_deg) > 1 for c in self.cuts[n])]
+            off_axis_deg = None
+            if patterned and radar_bearing_deg is not None:
+                off_axis_deg = radar_bearing_deg - aim.azimuth_deg
+            for name in names:
+                if off_axis_deg is not None and name in patterned:
+                    level = self._allowed_at(name, radar, elevation_deg, off_axis_deg)
+                else:  # it runs straight between the elevations in the tables
+                    own_deg = (cut.elevation_deg for cut in self.cuts[name])
+                    knots_deg = np.array(sorted({*service.elevations_deg, *own_deg}))
+                    at_knots = self._allowed_at(name, radar, knots_deg, None)
+                    level = np.interp(elevation_deg, knots_deg, at_knots)
+                allowed[self.names.index(name)] = level
         return allowed
+
+    def _allowed_at(
+        self, name: str, radar: Radar, elevation_deg: Floats, off_axis_deg: Floats | None
+    ) -> Floats:
+        point = self.operating_point(name, radar.frequency_mhz, elevation_deg, off_axis_deg)
+        return self.service(name, radar).allowed_pfd_dbw_m2(*point)
 
     def operating_point(
         self, name: str, frequency_mhz: float, elevation_deg: Floats, off_axis_deg: Floats | None

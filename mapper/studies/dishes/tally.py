@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import coo_array
 
 from mapper.core.arrays import Floats, Ints
 from mapper.model.households import Households
@@ -26,21 +27,20 @@ class Tally:
 
     def grouped(self, zone: Ints | None = None) -> "Tally":
         """Sum the rows by `stand` and `passing`, within the given zones or over all."""
-        zone = np.zeros(len(self.passing), int) if zone is None else zone
-        used = self.affected.any(axis=1)
-        keys = row_keys(zone[used], self.stand[used], self.passing[used])
-        keys, row = np.unique(keys, return_inverse=True)
-
-        def summed(values: Floats) -> Floats:
-            columns = [np.bincount(row, column, len(keys)) for column in values[used].T]
-            return np.column_stack(columns).astype(float)
-
-        return rows_of(keys, *map(summed, (self.affected, self.counted, self.travel_hours)))
+        rows = np.arange(len(self.passing))
+        return self._summed(rows, np.ones(len(rows)), np.zeros_like(rows) if zone is None else zone)
 
     def by_zone(self, allocation: Allocation) -> "Tally":
         """Regroup a tally whose zones are pieces."""
         shares = allocation.shares[self.zone].tocoo()
-        return self.weighted(shares.row, shares.data).grouped(shares.col.astype(np.int64))
+        return self._summed(shares.row, shares.data, shares.col)
+
+    def _summed(self, rows: Ints, weight: Floats, zone: Ints) -> "Tally":
+        used = np.einsum("ij->i", self.affected)[rows] * weight > 0
+        rows, weight = rows[used], weight[used]
+        keys, into = numbered(row_keys(zone[used], self.stand[rows], self.passing[rows]))
+        sums = coo_array((weight, (into, rows)), (len(keys), len(self.passing))).tocsr()
+        return rows_of(keys, sums @ self.affected, sums @ self.counted, sums @ self.travel_hours)
 
     def weighted(self, rows: Ints | slice, weight: Floats | float) -> "Tally":
         """The given rows, each scaled by its weight."""
@@ -59,6 +59,17 @@ class Tally:
 def row_keys(zone: Ints, stand: Ints, passing: Ints) -> Ints:
     """One number for each row, in the order of zones."""
     return zone.astype(np.int64) << 32 | stand << 16 | passing
+
+
+def numbered(keys: Ints) -> tuple[Ints, Ints]:
+    """The distinct keys, and each key's place among them. Small keys need no sort."""
+    if (most := keys.max(initial=0)) > 20 * len(keys):
+        return np.unique(keys, return_inverse=True)
+    present = np.zeros(most + 1, bool)
+    present[keys] = True
+    distinct, place = np.flatnonzero(present), np.empty(most + 1, np.int64)
+    place[distinct] = np.arange(len(distinct))
+    return distinct, place[keys]
 
 
 def rows_of(keys: Ints, affected: Floats, counted: Floats, travel_hours: Floats) -> Tally:

@@ -20,7 +20,7 @@ from mapper.studies.dishes.expected.spots import KINDS, Mix, Spots, mix_of
 from mapper.studies.dishes.footprint import Footprint
 from mapper.studies.dishes.inputs import Inputs
 from mapper.studies.dishes.pricing import Bill, price
-from mapper.studies.dishes.tally import Tally, row_keys, rows_of
+from mapper.studies.dishes.tally import Tally, numbered, row_keys, rows_of
 
 _PLENTY = 400.0  # households at an address, so that its buildings are well sampled
 
@@ -86,6 +86,8 @@ class Expectation:
 
     def damage_of(self, numbers: Collection[int]) -> Bill:
         """With only these radars on."""
+        if len(numbers) == len(self.sights):
+            return self.damage()
         return replace(self, sights=tuple(self.sights[n] for n in sorted(numbers))).damage()
 
     def tallies(
@@ -97,9 +99,9 @@ class Expectation:
         passing = np.zeros(len(piece), np.int64)
         for bit, model in enumerate(self._replacements):
             passing += (self._replacements_excess_db[bit] <= -raised_db[model]) << bit
-        keys, row = _numbered(row_keys(piece * by_piece, stand, passing))
+        keys, row = numbered(row_keys(piece * by_piece, stand, passing))
         sums = self._sums(ks, raised_db, row, len(keys), plain)
-        used = sums[..., 0].any(axis=(1, 2))
+        used = np.einsum("ijk->i", sums[..., 0]) > 0
         return [
             rows_of(keys[used], *sums[used, :, case].transpose(2, 0, 1)) for case in range(len(ks))
         ]
@@ -213,14 +215,3 @@ class Expectation:
         if len(self.sights) == 1:
             return excess_db
         return np.maximum.reduceat(excess_db, rays.starts[:-1], axis=1)
-
-
-def _numbered(keys: Ints) -> tuple[Ints, Ints]:
-    """The distinct keys, and each key's place among them. Small keys need no sort."""
-    if (most := keys.max(initial=0)) > 20 * len(keys):
-        return np.unique(keys, return_inverse=True)
-    present = np.zeros(most + 1, bool)
-    present[keys] = True
-    distinct, place = np.flatnonzero(present), np.empty(most + 1, np.int64)
-    place[distinct] = np.arange(len(distinct))
-    return distinct, place[keys]

@@ -36,8 +36,9 @@ def write_remedies(sheet: Sheet, outcome: DishCount, inputs: InputCells) -> Reme
     sheet.header(headings)
     passing = np.union1d(outcome.with_margin.tally.passing, outcome.expected.tally.passing)
     remedies = {}
+    prices_yen = np.transpose(remedy_prices_yen(passing, rates))
     for mask, prices, chosen in zip(
-        passing, remedy_prices_yen(passing, rates), chosen_remedy(passing, rates), strict=True
+        passing, prices_yen, chosen_remedy(passing, rates), strict=True
     ):
         row, last = sheet.row, len(names) - 1
         offers = xl_range(row, 0, row, last)
