@@ -44,10 +44,10 @@ class RoadsLayer(Layer):
         paths = workspace.scenario.files(settings.path, "[roads] path", VECTOR_SUFFIXES)
         side = side_layers([path.stem for path in paths], for_roads=True)
         paths = [path for path in paths if path.stem not in side]
-        lines, credits = cached(paths, ("roads", settings), notes, partial(_read, paths, settings))
+        roads, credits = cached(paths, ("roads", settings), notes, partial(_read, paths, settings))
         for path, credit in zip(paths, credits, strict=True):
             notes.add_input("roads", path, credit)
-        return Roads(lines, credit=" / ".join(dict.fromkeys(filter(None, credits))))
+        return roads
 
     def draw(self, data: Roads, workspace: Workspace) -> Iterator[Drawing]:
         lines = data.lines
@@ -78,12 +78,13 @@ class RoadsLayer(Layer):
 
 def _read(
     paths: Sequence[Path], settings: VectorSettings, notes: Notes
-) -> tuple[gpd.GeoDataFrame, list[str]]:
-    """The lines, and each file's credit."""
+) -> tuple[Roads, list[str]]:
+    """The roads, and each file's credit."""
     files = [read_roads(path, settings, notes) for path in paths]
     _warn_of_two_surveys(files, notes)
     lines = _distinct(pd.concat([file.lines for file in files], ignore_index=True))
-    return lines, [settings.credit or file.credit for file in files]
+    credits = [settings.credit or file.credit for file in files]
+    return Roads(lines, credit=" / ".join(dict.fromkeys(filter(None, credits)))), credits
 
 
 def _rank(road_class: pd.Series) -> pd.Series:

@@ -20,6 +20,7 @@ commands = typer.Typer()
 
 # The Saitama MP-PAWR, Report 4.4.1.1.
 _SAITAMA = {"frequency_mhz": 9425.0, "eirp_dbw": 66.4}
+_READERS = ("mapper.scenario.workspace", "mapper.io.formats.roads")  # the second process imports them
 
 LayerPath = Annotated[str | None, typer.Option(metavar="PATH", help="A file, folder or glob.")]
 
@@ -104,7 +105,7 @@ def _study(
     # The other kinds of study are over before a second process could help.
     heading = scenario.tables.get("study")
     dishes = not isinstance(heading, dict) or heading.get("kind", "dishes") == "dishes"
-    with second_process("mapper.export.geopackage.writer") if dishes else nullcontext():
+    with second_process(*_READERS) if dishes else nullcontext():
         from mapper import api
 
         deliver(api.run(scenario, data_dir=data_dir, fetch=fetch), out)

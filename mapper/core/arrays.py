@@ -1,4 +1,4 @@
-"""Names for the array types used throughout."""
+"""Names for the array types used throughout, and the numbering of keys."""
 
 from typing import Any
 
@@ -8,3 +8,14 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
+
+
+def numbered(keys: Ints) -> tuple[Ints, Ints]:
+    """The distinct keys, and each key's place among them. Small keys need no sort."""
+    if (most := keys.max(initial=0)) > 20 * len(keys):
+        return np.unique(keys, return_inverse=True)
+    present = np.zeros(most + 1, bool)
+    present[keys] = True
+    distinct, place = np.flatnonzero(present), np.empty(most + 1, np.int64)
+    place[distinct] = np.arange(len(distinct))
+    return distinct, place[keys]

@@ -10,7 +10,7 @@ import pickle
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import partial
@@ -36,8 +36,12 @@ class _Process:
         )
         _send(sys.path, self._child.stdin)
         self.queue = ThreadPoolExecutor(1)
+        self.begun: dict[Callable[[], object], Future[bytes]] = {}
 
-    def ask(self, request: bytes) -> bytes:
+    def begin(self, call: Callable[[], object]) -> Future[bytes]:
+        return self.queue.submit(self._ask, pickle.dumps(call, pickle.HIGHEST_PROTOCOL))
+
+    def _ask(self, request: bytes) -> bytes:
         _send(request, self._child.stdin)
         return pickle.load(self._child.stdout)
 
@@ -75,13 +79,19 @@ def end_second_process() -> None:
         process.end()
 
 
+def ahead(function: Callable[[], object]) -> None:
+    """Begin a call now, if there is a second process. A later `elsewhere` takes its result."""
+    if process := _process.get():
+        process.begun[function] = process.begin(function)
+
+
 def elsewhere(function: Callable[..., T], *arguments: object) -> Callable[[], T]:
     """Begin a call in the second process, and return a function that waits for its result."""
     here = partial(function, *arguments)
     if (process := _process.get()) is None:
         return here
     try:
-        answer = process.queue.submit(process.ask, pickle.dumps(here, pickle.HIGHEST_PROTOCOL))
+        answer = process.begun.pop(function, None) or process.begin(here)
     except Exception:  # a plug-in's values may be of any kind
         return here
 

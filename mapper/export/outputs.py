@@ -16,11 +16,12 @@ import numpy as np
 
 from mapper.core.atomic import staged
 from mapper.core.errors import OutputError
-from mapper.core.second_process import elsewhere, end_second_process
+from mapper.core.second_process import ahead, elsewhere, end_second_process
 from mapper.export.csv_tables import write_csv
 from mapper.export.geopackage.writer import write_geopackage
 from mapper.export.geotiff import write_geotiff
 from mapper.export.manifest import leftovers, record_companions
+from mapper.export.page.leaflet_map import leaflet_map
 from mapper.export.wording import printable
 from mapper.model.drawing import Features, Raster
 from mapper.model.result import Result
@@ -60,6 +61,16 @@ def write_outputs(result: Result, folder: str | os.PathLike[str]) -> list[Path]:
     return [folder / name for name in sorted(writers)]
 
 
+def prepare_outputs() -> None:
+    """Have an idle second process do what needs no result."""
+    ahead(leaflet_map)
+    ahead(_warm_up)
+
+
+def _warm_up() -> None:
+    """Reaching this function imports the writers, and a first raster readies GDAL."""
+
+
 def _write_all(result: Result, writers: Mapping[str, Writer], folder: Path) -> None:
     """The GeoPackage takes as long as the rest together, so a second process may write it."""
     features = sum(len(each.frame) for each in result.drawings if isinstance(each, Features))
@@ -83,7 +94,7 @@ def _write_new_geopackage(result: Result, path: Path) -> None:
 
 
 def _write_page(result: Result, path: Path) -> None:
-    from mapper.export.page.document import write_page  # folium is slow to import
+    from mapper.export.page.document import write_page  # a second process never needs it
 
     write_page(result, path)
 

@@ -56,7 +56,7 @@ class HeightGrid:
         column, _ = self.pixels(*np.meshgrid(lon, lat[[0, len(lat) // 2, -1]]))
         _, row = self.pixels(*np.meshgrid(lon[[0, len(lon) // 2, -1]], lat))
         if (column == column[:1]).all() and (row == row[:, :1]).all():
-            return _bilinear(self.heights_m, column[:1], row[:, :1])
+            return _bilinear_on(self.heights_m, column[0], row[:, 0])
         return self.heights_at(*np.meshgrid(lon, lat))
 
     def pixels(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
@@ -181,6 +181,23 @@ class Terrain:
         part = slice(middle - half, middle + half + 1)
         lattice = np.ascontiguousarray(last[1][:, part, part])
         return LocalTerrain(self._heights_m, self._layout, lattice, LATTICE_STEP_M)
+
+
+def _bilinear_on(grid: Floats, column: Floats, row: Floats) -> Floats:
+    """`_bilinear` at every crossing: one axis after the other, and beside holes again."""
+    heights, known = grid, np.True_
+    for axis, place in ((0, row), (1, column)):
+        last = grid.shape[axis] - 1
+        inside = (place >= -0.5) & (place <= last + 0.5)
+        place = np.fmin(np.fmax(place, 0), last)
+        before = place.astype(int)
+        share = np.expand_dims(np.where(inside, place - before, np.nan), 1 - axis)
+        after = heights.take(np.minimum(before + 1, last), axis) * share
+        heights = after + heights.take(before, axis) * (1 - share)
+        known = known & ~np.isnan(share)
+    down, across = np.nonzero(np.isnan(heights) & known)
+    heights[down, across] = _bilinear(grid, column[across], row[down])
+    return heights
 
 
 def _bilinear(grid: Floats, column: Floats, row: Floats) -> Floats:

@@ -10,13 +10,14 @@ from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import KDTree
 
-from mapper.core.arrays import Flags, Floats, Ints
-from mapper.core.geodesy import Bounds, earth_centred_m
+from mapper.core.arrays import Flags, Floats, Ints, numbered
+from mapper.core.geodesy import Bounds, earth_centred_m, steps_m
 from mapper.model.roads import Roads
 from mapper.model.sites import Place
 from mapper.spatial.crews import CrewSettings
 
 _NODE_SPACING_M = 500.0
+_LONGEST_STEP_DEG = 0.005
 _LIKELY_DELAY = 1.25  # against a trip off the roads; it sets only how quickly the search ends
 
 
@@ -136,7 +137,9 @@ def _points_m(places: Sequence[Place]) -> Floats:
 
 def _graph(roads: Roads, settings: CrewSettings) -> tuple[Floats, csr_array]:
     """Nodes at ends, at shared vertices and every few hundred metres; edges in hours, both ways."""
-    lines = shapely.segmentize(roads.lines.geometry.to_numpy(), 0.005)
+    lines = np.array(roads.lines.geometry.to_numpy(), object)
+    long = shapely.length(lines) > _LONGEST_STEP_DEG
+    lines[long] = shapely.segmentize(lines[long], _LONGEST_STEP_DEG)
     lonlat, line = shapely.get_coordinates(lines, return_index=True)
     points_m = earth_centred_m(lonlat[:, 0], lonlat[:, 1])
     micro = np.round(lonlat * 1e6).astype(np.int64)
@@ -144,24 +147,26 @@ def _graph(roads: Roads, settings: CrewSettings) -> tuple[Floats, csr_array]:
         (micro[:, 0] << 32) + micro[:, 1], return_inverse=True, return_counts=True
     )
     first = np.r_[True, line[1:] != line[:-1]]
-    step_m = np.where(first, 0, np.r_[0, np.linalg.norm(np.diff(points_m, axis=0), axis=1)])
+    step_m = np.where(first, 0, np.r_[0, steps_m(points_m)])
     along_m = np.cumsum(step_m)
     from_start_m = along_m - np.maximum.accumulate(np.where(first, along_m, 0))
     milestone = np.r_[True, np.diff(from_start_m // _NODE_SPACING_M) != 0]
     kept = np.flatnonzero(first | np.roll(first, -1) | (uses[vertex] > 1) | milestone)
-    _, example, node = np.unique(vertex[kept], return_index=True, return_inverse=True)
+    vertices, node = numbered(vertex[kept])
+    example = np.full(len(vertices), len(kept))
+    np.minimum.at(example, node, np.arange(len(kept)))
 
-    speeds = {name: getattr(settings, f"{name}_kmh") for name in roads.lines["road_class"].unique()}
-    speed_kmh = roads.lines["road_class"].map(speeds).to_numpy(float)[line[kept[1:]]]
+    road_class, names = roads.lines["road_class"].factorize()
+    speeds_kmh = np.array([getattr(settings, f"{name}_kmh") for name in names], float)
+    speed_kmh = speeds_kmh[road_class[line[kept[1:]]]]
     hours = np.diff(along_m[kept]) / 1000 / speed_kmh
     edge = ~first[kept[1:]]
     tail, head, hours = node[:-1][edge], node[1:][edge], hours[edge]
     tail, head, hours = np.r_[tail, head], np.r_[head, tail], np.r_[hours, hours]
     # A sparse matrix would add parallel edges up; keep the quickest instead.
-    order = np.argsort(hours, kind="stable")
-    quickest = order[np.unique((tail << 32 | head)[order], return_index=True)[1]]
-    edges = coo_array(
-        (hours[quickest], (tail[quickest].astype(np.int32), head[quickest].astype(np.int32))),
-        shape=(len(example), len(example)),
-    )
+    pairs, pair = np.unique(tail << 32 | head, return_inverse=True)
+    quickest = np.full(len(pairs), np.inf)
+    np.minimum.at(quickest, pair, hours)
+    ends = (pairs >> 32).astype(np.int32), (pairs & 0xFFFFFFFF).astype(np.int32)
+    edges = coo_array((quickest, ends), shape=(len(example), len(example)))
     return points_m[kept[example]], edges.tocsr()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from mapper.export.wording import spelt_out
@@ -23,11 +24,14 @@ def attribute_tables(result: Result) -> Iterator[tuple[str, pd.DataFrame]]:
 
 
 def _frame(table: Table) -> pd.DataFrame:
-    frame = pd.DataFrame([list(row) for row in table.rows], columns=range(len(table.columns)))
+    columns: dict[int, object] = {}
     for index, column in enumerate(table.columns):
-        if column.decimals is not None and all(map(_is_number, frame[index])):
-            frame[index] = frame[index].astype(float).round(column.decimals)
-    return frame.set_axis([column.key for column in table.columns], axis="columns")
+        cells = columns[index] = [row[index] for row in table.rows]
+        if column.decimals is not None and all(map(_is_number, cells)):
+            columns[index] = np.array(cells, float).round(column.decimals)
+        elif not cells:
+            columns[index] = np.array([], object)
+    return pd.DataFrame(columns).set_axis([column.key for column in table.columns], axis="columns")
 
 
 def _is_number(cell: object) -> bool:

@@ -87,7 +87,9 @@ def _storable(column: pd.Series) -> pd.Series:
     ):
         return column.convert_dtypes()
     # Most text repeats, so each distinct value is cleaned once.
-    codes, texts = pd.factorize(column.astype(object).map(str, na_action="ignore"))
+    if pd.api.types.infer_dtype(column) != "string":
+        column = column.astype(object).map(str, na_action="ignore")
+    codes, texts = pd.factorize(column)
     return pd.Series(np.array([*map(printable, texts), None], object)[codes], dtype=object)
 
 

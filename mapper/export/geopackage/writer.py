@@ -4,8 +4,8 @@ import errno
 import json
 import shutil
 import sqlite3
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -27,6 +27,11 @@ from mapper.model.drawing import Raster
 from mapper.model.result import Result
 
 _GEOMETRY_TYPES = ("Point", "LineString", "Polygon")
+_DRAFT = {
+    "OGR_SQLITE_SYNCHRONOUS": "OFF",
+    "OGR_SQLITE_JOURNAL": "MEMORY",
+    "OGR_GPKG_FOREIGN_KEY_CHECK": "NO",
+}
 _RESERVED = ("gpkg", "rtree_", "sqlite_", "layer_styles", "qgis_projects", "pawr_mapper_")
 
 
@@ -51,10 +56,11 @@ def _write_all(result: Result, path: Path) -> None:
     vectors = [layer for layer in layers if isinstance(layer, VectorLayer)]
     tables.append(("layer_styles", _styles(layers)))
     try:
-        for layer in vectors:
-            _write_vector(layer, path)
-        for name, frame in tables:
-            _write(frame, path, name, key="id" if name == "layer_styles" else "fid")
+        with _as_a_draft():
+            for layer in vectors:
+                _write_vector(layer, path)
+            for name, frame in tables:
+                _write(frame, path, name, key="id" if name == "layer_styles" else "fid")
         with closing(sqlite3.connect(path)) as database, database:
             _check_complete(database, layers, tables)
             _add_project(database, project_archive(result, layers, table_names, path.name))
@@ -62,6 +68,17 @@ def _write_all(result: Result, path: Path) -> None:
         # GDAL's message is the whole statement that failed, with the cause at its end.
         cause = str(error).rpartition("failed: ")[2][:200]
         raise OSError(errno.ENOSPC if "is full" in cause else errno.EIO, cause) from error
+
+
+@contextmanager
+def _as_a_draft() -> Iterator[None]:
+    """GDAL would check the file and wait for the disk at every layer. We do both once."""
+    before = {key: pyogrio.get_gdal_config_option(key) for key in _DRAFT}
+    pyogrio.set_gdal_config_options(_DRAFT)
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options(before)
 
 
 def _layers(result: Result) -> list[Layer]:

@@ -8,15 +8,16 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-import folium
 import jinja2
 from markupsafe import Markup
 from xstatic.pkg import leaflet
 
 from mapper.core import numbers
+from mapper.core.second_process import elsewhere
 from mapper.core.text import catalogue, tr_in
 from mapper.export.charts import chart_svg
 from mapper.export.page import wording
+from mapper.export.page.leaflet_map import leaflet_map
 from mapper.export.page.overlays import overlays
 from mapper.export.wording import MARKS
 from mapper.model.result import Panel, Result
@@ -29,16 +30,10 @@ _RETURN = ';return typeof start === "function" ? start : null;'
 _MESSAGE = re.compile(r'\b(?:say|tr)\(\s*("(?:[^"\\]|\\.)*")')
 
 
-class _Map(folium.Map):
-    def get_name(self) -> str:
-        """The scripts' name for the map. Folium's own is random."""
-        return "leafletMap"
-
-
 def write_page(result: Result, path: Path) -> None:
     panels, templates = result.panels, _templates(result)
     redrawn = {drawing.name: drawing for panel in panels for drawing in panel.drawings}
-    map_html, map_script = _folium_map()
+    map_html, map_script = elsewhere(leaflet_map)()
     script = _script(map_script, panels)
     data = {
         "title": vars(result.title),
@@ -77,21 +72,11 @@ def _templates(result: Result) -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # which costs more than it saves on one rendering
     )
     templates.globals.update(result=result, say=wording.say, tr_in=tr_in, numbers=numbers)
     templates.globals.update(words=wording, chart_svg=chart_svg, MARKS=MARKS)
     return templates
-
-
-def _folium_map() -> tuple[str, str]:
-    """The map's element and script, without the header, whose links need a network.
-
-    Folium renders its parts as templates a second time, so no text of the user's goes through it.
-    """
-    figure = folium.Figure()
-    _Map(tiles=None, zoom_snap=0.1, zoom_control=False).add_to(figure)
-    figure.render()
-    return figure.html.render(), figure.script.render()
 
 
 def _script(map_script: str, panels: Sequence[Panel]) -> str:

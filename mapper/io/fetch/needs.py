@@ -11,7 +11,7 @@ from shapely.affinity import scale
 from mapper.core.errors import InputError
 from mapper.core.geodesy import Area, Bounds
 from mapper.core.text import Text, tr
-from mapper.io.fetch.extents import near_land, prefecture_extents
+from mapper.model.extents import near_land, prefecture_extents
 from mapper.io.fetch.settings import FetchSettings
 from mapper.io.formats.gsi_tiles import Tile
 from mapper.model import japan

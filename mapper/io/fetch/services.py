@@ -15,7 +15,7 @@ import shapely
 
 from mapper.core.geodesy import LONLAT
 from mapper.core.text import Text, tr
-from mapper.io.fetch.extents import largest_town
+from mapper.model.extents import largest_town
 from mapper.io.fetch.http import FetchError, Request, TransientError
 from mapper.io.fetch.needs import CENSUS_TABLES, Part, mesh_part, tile_part
 from mapper.io.fetch.settings import FetchSettings

@@ -8,14 +8,18 @@ import numpy as np
 import shapely
 
 from mapper.core.errors import InputError
+from mapper.core.geodesy import Bounds
 from mapper.core.text import Text, tr
 from mapper.io.formats.columns import Table
 from mapper.io.formats.count_columns import household_columns
-from mapper.io.formats.mesh import mesh_cells
-from mapper.io.formats.mesh_grid import MOST_BORDER_SHARE, MeshGrid, are_copies, read_grids
+from mapper.io.formats.mesh import first_level_square, mesh_cells
+from mapper.io.formats.mesh_grid import AS_SERVED, MOST_BORDER_SHARE, MeshGrid, are_copies, census_credit, read_grids
 from mapper.io.formats.sheets import open_sheets
+from mapper.model.extents import prefectures_near
 from mapper.model.households import Households
 from mapper.model.notes import Notes
+
+_LARGEST_CELL_M = 1200.0
 
 
 def read_census(paths: Sequence[Path], notes: Notes | None = None) -> Households:
@@ -25,11 +29,9 @@ def read_census(paths: Sequence[Path], notes: Notes | None = None) -> Households
     return join_grids([grid for table in tables for grid in read_grids(table, notes)], notes)
 
 
-def join_grids(
-    grids: Sequence[MeshGrid], notes: Notes, squares: Sequence[int] | None = None
-) -> Households:
-    """Only the cells in these first-level squares, if any are given."""
-    for one, other in combinations([grid for grid in grids if grid.reaches(squares)], 2):
+def join_grids(grids: Sequence[MeshGrid], notes: Notes, near: Bounds | None = None) -> Households:
+    """All the grids are checked against each other, but cells far from `near` may be left out."""
+    for one, other in combinations(grids, 2):
         if one.squares & other.squares and (cause := _clash(one, other)):
             raise counted_twice(one.name, other.name, cause)
     by_year = {grid.census: grid.name for grid in grids if grid.census}
@@ -40,8 +42,10 @@ def join_grids(
     for digits in sorted({grid.digits for grid in grids}):
         sized = [grid for grid in grids if grid.digits == digits]
         codes, counts = map(np.concatenate, zip(*((g.codes, g.counts) for g in sized), strict=True))
-        if squares is not None:
-            kept = np.isin(codes // 10 ** (digits - 4), squares)
+        if near is not None:
+            box, squares = shapely.box(*near.padded(1)), set().union(*(g.squares for g in sized))
+            wanted = [square for square in squares if first_level_square(square).intersects(box)]
+            kept = np.isin(codes // 10 ** (digits - 4), np.array(wanted, int))
             codes, counts = codes[kept], counts[kept]
         codes, cell = np.unique(codes, return_inverse=True)
         counts = np.bincount(cell, counts).astype(float)
@@ -57,6 +61,22 @@ def join_grids(
         coverage=shapely.union_all([grid.coverage() for grid in grids]),
         credit=" / ".join(dict.fromkeys(grid.credit for grid in grids if grid.credit)),
     )
+
+
+def needless_files(paths: Sequence[Path], view: Bounds) -> dict[Path, str]:
+    """Far prefectures' files as e-Stat names them, each with its credit.
+
+    There are none unless every near prefecture has a file of the same table. Otherwise one might
+    hold more than its name says.
+    """
+    served = {path: name for path in paths if (name := AS_SERVED.fullmatch(path.name))}
+    near = set(prefectures_near(shapely.box(*view.padded(_LARGEST_CELL_M))))
+    given = {(name["table"], name["prefecture"]) for name in served.values()}
+    return {
+        path: census_credit(name["table"])
+        for path, name in served.items()
+        if near and name["prefecture"] not in near and all((name["table"], n) in given for n in near)
+    }
 
 
 def counted_twice(one: str, other: str, cause: Text) -> InputError:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import combinations, product
+from itertools import combinations
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,7 +15,7 @@ from mapper.core.geodesy import Bounds
 from mapper.core.text import tr
 from mapper.io.cache import cached
 from mapper.io.formats.archives import open_zip
-from mapper.io.formats.census import counted_twice, join_grids
+from mapper.io.formats.census import counted_twice, join_grids, needless_files
 from mapper.io.formats.columns import Table
 from mapper.io.formats.count_columns import household_columns
 from mapper.io.formats.count_raster import RASTER_SUFFIXES, read_count_raster
@@ -28,8 +28,7 @@ from mapper.io.formats.household_sources import (
     merged,
     note_column,
 )
-from mapper.io.formats.mesh import first_level_codes
-from mapper.io.formats.mesh_grid import MeshGrid, abridged, read_grids
+from mapper.io.formats.mesh_grid import MeshGrid, read_grids
 from mapper.io.formats.sheets import TABLE_SUFFIXES, open_sheets
 from mapper.io.formats.vector_files import LAYER_SUFFIXES
 from mapper.model.households import Households
@@ -48,8 +47,11 @@ def read_households(
     """The inhabited cells that reach into `view`. Each file is listed among the inputs."""
     grids: list[MeshGrid] = []
     sources: list[Source] = []
-    credits = []
+    credits, needless = [], needless_files(paths, view)
     for path in paths:
+        if path in needless:
+            notes.add_input("households", path, settings.credit or needless[path])
+            continue
         found = _read(path, settings, view, notes)
         sources += [item for item in found if isinstance(item, Source)]
         grids += [item for item in found if isinstance(item, MeshGrid)]
@@ -63,11 +65,10 @@ def read_households(
         _refuse_overlap(one, other)
     parts = [source.cells for source in sources]
     if grids:
-        squares = first_level_codes(view)
-        for source, grid in product(sources, grids):
-            whole_or_none = join_grids([grid], notes, None if grid.reaches(squares) else squares)
-            _refuse_overlap(source, Source(grid.name, whole_or_none))
-        parts.append(join_grids(grids, notes, squares))
+        for source in sources:
+            for grid in grids:
+                _refuse_overlap(source, Source(grid.name, join_grids([grid], notes)))
+        parts.append(join_grids(grids, notes, view))
     cells = merged([part.take(part.touching(view)) for part in parts])
     return replace(cells, credit=" / ".join(dict.fromkeys(filter(None, credits))))
 
@@ -91,17 +92,12 @@ def _read(
                     rasters.append(_raster(file, f"{path.name} ({member})", settings, view, notes))
             if rasters:
                 return rasters
-    squares = first_level_codes(view)
-    read = partial(_tables, path, settings, squares)
-    return cached([path], ("households", settings, squares), notes, read)
+    return cached([path], ("households", settings), notes, partial(_tables, path, settings))
 
 
-def _tables(
-    path: Path, settings: HouseholdSettings, squares: Sequence[int], notes: Notes
-) -> list[Source | MeshGrid]:
+def _tables(path: Path, settings: HouseholdSettings, notes: Notes) -> list[Source | MeshGrid]:
     wanted = household_columns(settings.column)
-    sheets = open_sheets(path, wanted, partial(abridged, squares))
-    tables = (Table(sheet, wanted) for sheet in sheets)
+    tables = (Table(sheet, wanted) for sheet in open_sheets(path, wanted))
     return [item for table in tables for item in _from_table(table, settings, notes)]
 
 

@@ -1,12 +1,10 @@
 """JIS X 0410 mesh codes: 8 digits for 1 km, 9 for 500 m, 10 for 250 m, 11 for 125 m."""
 
-import math
 from typing import NamedTuple
 
 import shapely
 
 from mapper.core.arrays import Flags, Floats, Ints
-from mapper.core.geodesy import Bounds
 
 KM_WIDTH_DEG = 1 / 80
 KM_HEIGHT_DEG = 1 / 120
@@ -42,16 +40,6 @@ def mesh_cells(codes: Ints, digits: int) -> MeshCells:
         size * KM_HEIGHT_DEG,
         valid,
     )
-
-
-def first_level_codes(bounds: Bounds) -> list[int]:
-    """The 4-digit codes of the squares that touch the bounds."""
-    west, south, east, north = bounds.padded(1)
-    return [
-        100 * row + column - 100
-        for row in range(math.floor(1.5 * south), math.floor(1.5 * north) + 1)
-        for column in range(math.floor(west), math.floor(east) + 1)
-    ]
 
 
 def first_level_square(code: int) -> shapely.Polygon:

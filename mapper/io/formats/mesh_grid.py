@@ -1,7 +1,6 @@
 """One file's counts on the standard mesh, and what they show about where the file came from."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,7 +19,7 @@ from mapper.model.notes import Notes
 # Neighbouring prefectures share a few cells in a hundred, each file holding its own part.
 MOST_BORDER_SHARE = 0.15
 _FEW_ROWS = 10  # too few repeats to tell copies from border shares
-_AS_SERVED = re.compile(r"tblT\d{6}[A-Z](\d\d)\.\w+\)?$")  # a prefecture's file
+AS_SERVED = re.compile(r"tbl(?P<table>T\d{6})[A-Z](?P<prefecture>\d\d)\.\w+\)?$")
 _CENSUS_OF_TABLE = {
     **dict.fromkeys(("T000608", "T000609"), "平成22年"),
     **dict.fromkeys(("T000846", "T000847", "T000876"), "平成27年"),
@@ -43,18 +42,12 @@ class MeshGrid:
 
     @property
     def credit(self) -> str:
-        if not self.table_id:
-            return ""
-        survey = f"「{self.census}国勢調査」（総務省統計局）"
-        return f"出典：政府統計の総合窓口(e-Stat)、{survey}を加工して作成"
+        return census_credit(self.table_id) if self.table_id else ""
 
     @cached_property
     def squares(self) -> set[int]:
         """Its first-level meshes. Every prefecture reaches into at least two."""
         return set(np.unique(self.codes // 10 ** (self.digits - 4)).tolist())
-
-    def reaches(self, squares: Sequence[int] | None) -> bool:
-        return squares is None or not self.squares.isdisjoint(squares)
 
     def coverage(self) -> shapely.Geometry:
         """Empty cells have no row, so the rows themselves do not show the extent."""
@@ -73,20 +66,9 @@ class MeshGrid:
         return prefectures[int(np.argmax(held))] if max(held) > 0.8 * sum(held) else None
 
 
-def abridged(squares: Sequence[int], data: bytes, name: str) -> bytes:
-    """A prefecture's file with no cell in these squares is cut to its first three lines.
-
-    Those show its census and its credit. Every row is looked at, since the name may be wrong.
-    """
-    if not (_AS_SERVED.search(name) and data.startswith(b"KEY_CODE,")):
-        return data
-    text = np.frombuffer(data, np.uint8)
-    after_breaks = np.flatnonzero(text[:-1] <= ord("\r")) + 1
-    starts = after_breaks[text[after_breaks] > ord("\r")]
-    digits = text.take(starts[:, None] + np.arange(4), mode="clip") - np.uint8(ord("0"))
-    plain = len(starts) > 2 and digits[1:].max() <= 9  # the first may be the row of labels
-    far = plain and not np.isin(digits @ [1000, 100, 10, 1], squares).any()
-    return data[: starts[2]] if far else data
+def census_credit(table_id: str) -> str:
+    survey = f"「{_CENSUS_OF_TABLE.get(table_id, '')}国勢調査」（総務省統計局）"
+    return f"出典：政府統計の総合窓口(e-Stat)、{survey}を加工して作成"
 
 
 def read_grids(table: Table, notes: Notes) -> list[MeshGrid]:
@@ -139,14 +121,14 @@ def _grid(table: Table, rows: Ints, codes: Ints, counts: Floats, notes: Notes) -
     column = table.columns["households"].index
     above = [row[column].strip() for row in table.sheet.top if column < len(row)]
     table_id = next((text[:7] for text in above if re.fullmatch(r"T\d{9}", text)), None)
-    served = _AS_SERVED.search(table.name)
+    served = AS_SERVED.search(table.name)
     return MeshGrid(
         table.name,
         len(str(distinct[0])),
         distinct,
         np.bincount(cell, counts[rows]).astype(float),
         table_id,
-        served[1] if served else None,
+        served["prefecture"] if served else None,
     )
 
 

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -62,16 +62,14 @@ class Sheet:
             ).at(self.place(done + 1)) from None
 
 
-def open_sheets(
-    path: Path, wanted: Wanted, abridge: Callable[[bytes, str], bytes] = lambda data, name: data
-) -> Iterator[Sheet]:
-    """The file's table, or each table in a zip. `abridge` may cut each short before it is read."""
+def open_sheets(path: Path, wanted: Wanted) -> Iterator[Sheet]:
+    """The file's table, or each table in a zip."""
     if path.suffix.lower() in (".kml", ".kmz"):
         rows = read_placemarks(read_bytes(path), path.name, wanted)
         yield _headed(path.name, rows, "", rows[:1], wanted)
         return
     if path.suffix.lower() != ".zip":
-        yield _sheet(abridge(read_bytes(path), path.name), path.name, wanted)
+        yield _sheet(read_bytes(path), path.name, wanted)
         return
     with open_zip(path, path.name) as archive:
         members = archive.members(TABLE_SUFFIXES)
@@ -80,8 +78,7 @@ def open_sheets(
                 "{path} holds no table. Give a zip of CSV or text files.", path=path.name
             )
         for member, data in zip(members, archive.read(members), strict=True):
-            name = f"{path.name} ({member})"
-            yield _sheet(abridge(data, name), name, wanted)
+            yield _sheet(data, f"{path.name} ({member})", wanted)
 
 
 def _sheet(data: bytes, name: str, wanted: Wanted) -> Sheet:

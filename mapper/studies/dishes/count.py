@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import shapely
@@ -95,7 +96,8 @@ class DishCount:
             widest = (inputs.unsurveyed or inputs).expected
             self.wide = Footprint(inputs, radars, widest.level_offset_db.high)
             self.expectation = Expectation.of(self.wide)
-            self.expected, self.expected_clear_sky = self._expected(True), self._expected(False)
+            with meanwhile(partial(self._expected, False)) as clear_sky:
+                self.expected, self.expected_clear_sky = self._expected(True), clear_sky()
             self.with_margin, self.no_margin = counted()
         self.network = Network(radars, footprint.damage_of)
         self.expected_network = Network(radars, self.expectation.damage_of)

@@ -119,11 +119,12 @@ def stand_rates(stand: Ints, rates: Rates) -> tuple[Floats, Floats, Floats]:
     roof = rates.roof_share
 
     def unshared(sharing: Number) -> Floats:
-        return np.choose(stand, [1.0, roof, 1 - roof, 1 - sharing, 0.0])
+        by_stand = np.broadcast_arrays(*np.atleast_1d(1.0, roof, 1 - roof, 1 - sharing, 0.0))
+        return np.concatenate(by_stand, axis=-1).take(stand, axis=-1)
 
     return (
         rates.own_rate * unshared(rates.flats_sharing),
-        rates.shared_dish_rate * np.isin(stand, (Stand.ANY, Stand.FLATS_ROOF)),
+        rates.shared_dish_rate * ((stand == Stand.ANY) | (stand == Stand.FLATS_ROOF)),
         rates.cs_rate * unshared(FLATS_SHARING),
     )
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import coo_array
 
-from mapper.core.arrays import Floats, Ints
+from mapper.core.arrays import Floats, Ints, numbered
 from mapper.model.households import Households
 from mapper.spatial.allocation import Allocation
 
@@ -59,17 +59,6 @@ class Tally:
 def row_keys(zone: Ints, stand: Ints, passing: Ints) -> Ints:
     """One number for each row, in the order of zones."""
     return zone.astype(np.int64) << 32 | stand << 16 | passing
-
-
-def numbered(keys: Ints) -> tuple[Ints, Ints]:
-    """The distinct keys, and each key's place among them. Small keys need no sort."""
-    if (most := keys.max(initial=0)) > 20 * len(keys):
-        return np.unique(keys, return_inverse=True)
-    present = np.zeros(most + 1, bool)
-    present[keys] = True
-    distinct, place = np.flatnonzero(present), np.empty(most + 1, np.int64)
-    place[distinct] = np.arange(len(distinct))
-    return distinct, place[keys]
 
 
 def rows_of(keys: Ints, affected: Floats, counted: Floats, travel_hours: Floats) -> Tally:

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from mapper.core.geodesy import Area, destinations
-from mapper.io.fetch.extents import prefecture_extents
+from mapper.model.extents import prefecture_extents
 from mapper.io.fetch.needs import automatic_zoom, mesh_part, needs_of
 from mapper.io.fetch.services import service_for
 from mapper.io.fetch.settings import FetchSettings

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mapper.core.arrays import Floats, Ints
+from mapper.core.arrays import Floats, Ints, numbered
 from mapper.core.geodesy import METRES_PER_DEGREE, earth_centred_m
 from mapper.model.households import Households
 from mapper.model.sites import Radar
@@ -20,7 +20,7 @@ from mapper.studies.dishes.expected.spots import KINDS, Mix, Spots, mix_of
 from mapper.studies.dishes.footprint import Footprint
 from mapper.studies.dishes.inputs import Inputs
 from mapper.studies.dishes.pricing import Bill, price
-from mapper.studies.dishes.tally import Tally, numbered, row_keys, rows_of
+from mapper.studies.dishes.tally import Tally, row_keys, rows_of
 
 _PLENTY = 400.0  # households at an address, so that its buildings are well sampled
 

@@ -4,6 +4,7 @@ from functools import partial
 
 from mapper.core.text import tr
 from mapper.core.threads import meanwhile
+from mapper.export.outputs import prepare_outputs
 from mapper.model.notes import Notes
 from mapper.model.result import ExtraFile, Result
 from mapper.model.sites import Radar
@@ -38,6 +39,7 @@ def dish_result(workspace: Workspace) -> Result:
         footprint = Footprint(inputs, radars)
         outcome = DishCount(footprint, boundaries, grids)
 
+    prepare_outputs()
     note_caveats(inputs, radars, footprint.terrain_missing_households(), notes)
     note_expected_basis(inputs, radars, notes)
     note_coverage(outcome, notes)

@@ -72,6 +72,16 @@ def prefecture_extents() -> dict[str, shapely.Geometry]:
     }
 
 
+def prefectures_near(ground: shapely.Geometry) -> list[str]:
+    """The codes of those that may have land on it. Quicker than making the extents."""
+    return [
+        prefecture.code
+        for prefecture in japan.prefectures()
+        if ground.dwithin(prefecture.outline, _MARGIN_DEG)
+        or any(ground.intersects(shapely.box(*box)) for box in _OUTLYING.get(prefecture.code, ()))
+    ]
+
+
 def near_land(ground: shapely.Geometry) -> shapely.Geometry:
     """The part of the ground that may be Japanese land."""
     extents = [extent for extent in prefecture_extents().values() if extent.intersects(ground)]
