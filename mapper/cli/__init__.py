@@ -4,7 +4,6 @@ import atexit
 import codecs
 import gc
 import io
-import os
 import sys
 from contextvars import copy_context
 from typing import Any
@@ -16,6 +15,7 @@ from mapper.core.errors import MapperError
 from mapper.core.events import emit
 from mapper.core.progress import showing_progress
 from mapper.core.text import shown, terminal_language, tr
+from mapper.core.tuning import tune_process
 
 _UsageError: Any = typer.BadParameter.__base__  # click's or typer's own, by version
 
@@ -48,12 +48,8 @@ def _options(
 
 
 def main() -> None:
-    # The libraries make many lasting objects. Searching them for garbage, while they load
-    # and again on exit, costs a fifth of a short run.
-    gc.set_threshold(500_000)
-    atexit.register(gc.freeze)
-    # Our matrices are small, and idle BLAS threads spin on the cores that our own threads need.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_process()
+    atexit.register(gc.freeze)  # which spares a last search for garbage
     codecs.register_error("nearest", language.nearest_character)
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe in CP932 cannot hold every character, and that must not stop a run.

@@ -4,7 +4,6 @@ It only ever saves time. Whatever it fails at is done again in this process, whi
 any error in the usual way.
 """
 
-import gc
 import os
 import pickle
 import subprocess
@@ -18,6 +17,7 @@ from importlib import import_module
 from typing import Any, TypeVar
 
 from mapper.core.threads import core_count, waited
+from mapper.core.tuning import tune_process
 
 T = TypeVar("T")
 
@@ -105,7 +105,7 @@ def elsewhere(function: Callable[..., T], *arguments: object) -> Callable[[], T]
 
 def serve(*modules: str) -> None:
     """The second process's whole life. It ends when the first closes the pipe, or dies."""
-    gc.set_threshold(500_000)  # as the command does
+    tune_process()
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that nothing a library prints gets among the answers
     for module in modules:

@@ -4,8 +4,9 @@ import errno
 import json
 import shutil
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -17,6 +18,7 @@ from pyogrio.util import vsi_path
 
 from mapper.core.errors import OutputError
 from mapper.core.text import shown, tr
+from mapper.export.geopackage.arrow import suits_arrow, write_by_columns
 from mapper.export.geopackage.project import PROJECT_NAME, project_archive
 from mapper.export.geopackage.qml import Layer, qml
 from mapper.export.geopackage.rasters import VERSION, raster_database
@@ -60,7 +62,7 @@ def _write_all(result: Result, path: Path) -> None:
             for layer in vectors:
                 _write_vector(layer, path)
             for name, frame in tables:
-                _write(frame, path, name, key="id" if name == "layer_styles" else "fid")
+                pyogrio.write_dataframe(frame, path, **_options(frame, name))
         with closing(sqlite3.connect(path)) as database, database:
             _check_complete(database, layers, tables)
             _add_project(database, project_archive(result, layers, table_names, path.name))
@@ -108,29 +110,31 @@ def _check_names(names: Sequence[str]) -> None:
 
 def _write_vector(layer: VectorLayer, path: Path) -> None:
     frame = layer.features.frame
-    types = frame.geom_type.dropna().unique()
-    _write(
+    write: Callable[..., None] = write_by_columns
+    if not suits_arrow(frame):
+        types = frame.geom_type.dropna().unique()
+        write = partial(
+            pyogrio.write_dataframe,
+            geometry_type=None if len(types) else _GEOMETRY_TYPES[layer.dimension],
+            promote_to_multi=any(name.startswith("Multi") for name in types),
+        )
+    write(
         frame,
         path,
-        layer.name,
-        geometry_type=None if len(types) else _GEOMETRY_TYPES[layer.dimension],
-        promote_to_multi=any(name.startswith("Multi") for name in types),
+        **_options(frame, layer.name),
         GEOMETRY_NAME=layer.geometry_column,
         DESCRIPTION=description(layer.features),
         SPATIAL_INDEX="YES",
     )
 
 
-def _write(frame: pd.DataFrame, path: Path, name: str, key: str = "fid", **options: object) -> None:
-    pyogrio.write_dataframe(
-        frame,
-        path,
-        layer=name,
-        driver="GPKG",
-        dataset_options={"VERSION": VERSION},
-        FID=free_name(key, frame.columns),
-        **options,
-    )
+def _options(frame: pd.DataFrame, name: str) -> dict[str, object]:
+    return {
+        "layer": name,
+        "driver": "GPKG",
+        "dataset_options": {"VERSION": VERSION},
+        "FID": free_name("id" if name == "layer_styles" else "fid", frame.columns),
+    }
 
 
 def _styles(layers: Sequence[Layer]) -> pd.DataFrame:

@@ -16,7 +16,7 @@ import shapely
 from pydantic import field_validator
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from mapper.core.arrays import Floats
+from mapper.core.arrays import Flags, Floats
 from mapper.core.errors import InputError, suggest
 from mapper.core.geodesy import LONLAT, Bounds
 from mapper.core.limits import MAX_ROWS
@@ -82,10 +82,18 @@ def read_vector(
         else:
             layers = _choose(files, path.name, kinds, settings.layer)
             frames = [_read(layer, settings, within, notes) for layer in layers]
-    frame = _sound(pd.concat(frames, ignore_index=True), path.name, kinds, notes)
+    frame = pd.concat(frames, ignore_index=True)
+    if within and files[0].is_json and not frames[0].attrs.get("plane_zone"):
+        frame = frame[~_outside(frame, within)].reset_index(drop=True)  # GDAL gave all of it
+    frame = _sound(frame, path.name, kinds, notes)
     frame.attrs = frames[0].attrs
     check_axes(frame, path.name, notes)
     return frame
+
+
+def _outside(frame: gpd.GeoDataFrame, bounds: Bounds) -> Flags:
+    west, south, east, north = shapely.bounds(frame.geometry.to_numpy()).T
+    return (east < bounds.west) | (west > bounds.east) | (north < bounds.south) | (south > bounds.north)
 
 
 def check_axes(

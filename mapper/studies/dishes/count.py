@@ -96,11 +96,12 @@ class DishCount:
             widest = (inputs.unsurveyed or inputs).expected
             self.wide = Footprint(inputs, radars, widest.level_offset_db.high)
             self.expectation = Expectation.of(self.wide)
+            self.expected_network = Network(radars, self.expectation.damage_of)
+            # The network has prepared the arrays that the two cases share.
             with meanwhile(partial(self._expected, False)) as clear_sky:
                 self.expected, self.expected_clear_sky = self._expected(True), clear_sky()
             self.with_margin, self.no_margin = counted()
         self.network = Network(radars, footprint.damage_of)
-        self.expected_network = Network(radars, self.expectation.damage_of)
         self.expectation = replace(self.expectation)  # without its working arrays, which are large
         self.report = _report_figure(footprint, self.rings, self.with_margin.free_space_households)
 

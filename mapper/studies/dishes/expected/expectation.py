@@ -139,9 +139,10 @@ class Expectation:
     def _clear(self, ks: tuple[float, ...]) -> Floats:
         if ks not in self._clear_by_ks:
             open_share, walls = self.spots.open_share[self._by_ray("spot")], self._by_ray("walls")
-            clear = self._clear_by_ks[ks] = np.empty((len(walls), len(ks)), np.float32)
+            clear = np.empty((len(walls), len(ks)), np.float32)
             for case, k in enumerate(ks):  # one at a time, since there may be millions of rays
                 clear[:, case] = open_share * np.exp(-k * walls)
+            self._clear_by_ks[ks] = clear  # only now, as another thread may be looking
         return self._clear_by_ks[ks]
 
     @cached_property
