@@ -76,9 +76,7 @@ class RoadsLayer(Layer):
         )
 
 
-def _read(
-    paths: Sequence[Path], settings: VectorSettings, notes: Notes
-) -> tuple[Roads, list[str]]:
+def _read(paths: Sequence[Path], settings: VectorSettings, notes: Notes) -> tuple[Roads, list[str]]:
     """The roads, and each file's credit."""
     files = [read_roads(path, settings, notes) for path in paths]
     _warn_of_two_surveys(files, notes)

@@ -1,6 +1,5 @@
 """The commands for the main job: run, demo and init."""
 
-from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,6 +9,7 @@ import typer
 from mapper.cli import options
 from mapper.core.errors import InputError
 from mapper.core.resources import data_path
+from mapper.core.second_process import end_second_process
 from mapper.core.text import shown, tr
 
 if TYPE_CHECKING:
@@ -20,7 +20,6 @@ commands = typer.Typer()
 
 # The Saitama MP-PAWR, Report 4.4.1.1.
 _SAITAMA = {"frequency_mhz": 9425.0, "eirp_dbw": 66.4}
-_READERS = ("mapper.scenario.workspace", "mapper.io.formats.roads")  # the second process imports them
 
 LayerPath = Annotated[str | None, typer.Option(metavar="PATH", help="A file, folder or glob.")]
 
@@ -100,15 +99,13 @@ def init(
 def _study(
     scenario: "Scenario", out: Path, data_dir: Path | None = None, fetch: bool = False
 ) -> None:
-    from mapper.core.second_process import second_process
+    from mapper import api
 
     # The other kinds of study are over before a second process could help.
     heading = scenario.tables.get("study")
-    dishes = not isinstance(heading, dict) or heading.get("kind", "dishes") == "dishes"
-    with second_process(*_READERS) if dishes else nullcontext():
-        from mapper import api
-
-        deliver(api.run(scenario, data_dir=data_dir, fetch=fetch), out)
+    if isinstance(heading, dict) and heading.get("kind", "dishes") != "dishes":
+        end_second_process()
+    deliver(api.run(scenario, data_dir=data_dir, fetch=fetch), out)
 
 
 def deliver(result: "Result", out: Path) -> None:

@@ -28,11 +28,12 @@ def compiled(function: Callable[..., Any] | None = None, **options: Any) -> Any:
         return partial(compiled, **options)
     kernel = _njit(nogil=True, **options)(function)
     with suppress(RuntimeError):  # no folder can be written to, so every run compiles
-        kernel._cache = _KernelCache(function)
+        kernel._cache = _KernelCache(function, makes_arrays=options.get("_nrt", True))
     return kernel
 
 
-# For a kernel that makes no array. It then counts no references, which in inner loops is dear.
+# For a kernel that makes no array. It then counts no references, which in inner loops is dear,
+# and it loads without numba's runtime.
 in_place = partial(compiled, _nrt=False)
 
 # For a kernel's small parts, which Python never calls. Leaving the inlining to LLVM, and making
@@ -41,14 +42,16 @@ inlined = _njit(forceinline=True, no_cpython_wrapper=True)
 
 
 class _KernelCache(FunctionCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], makes_arrays: bool) -> None:
         super().__init__(function)
+        self._makes_arrays = makes_arrays
         # numba watches only the kernel's file, and would keep old imported parts and constants.
         self._cache_file._source_stamp = _stamp(function.__module__)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """Without numba's loading of its whole compiler and scipy, which takes 0.3 s."""
-        rtsys.initialize(target_context)
+        if self._makes_arrays:
+            rtsys.initialize(target_context)
         with suppress(Exception):  # whatever is wrong with a stored copy, compiling mends it
             if (found := self._load_overload(sig, target_context)) is not None:
                 return found

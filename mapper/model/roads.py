@@ -29,7 +29,9 @@ class Roads:
         return _rebuilt, (table, xy, line, self.schematic, self.credit)
 
 
-def _rebuilt(table: dict[str, object], xy: Floats, line: Ints, schematic: bool, credit: str) -> Roads:
+def _rebuilt(
+    table: dict[str, object], xy: Floats, line: Ints, schematic: bool, credit: str
+) -> Roads:
     from geopandas import GeoDataFrame
 
     shapes = shapely.linestrings(xy, indices=line) if len(xy) else []

@@ -151,10 +151,12 @@ class Propagation:
         if self.terrain is None or antenna_m is None:
             level_m = (site.height_m - height_m) * (site.height_asl_m is None)
             return level_m + np.zeros(len(distance_m))
-        from mapper.propagation.kernel import ground_m  # late, since it loads numba
+        from mapper.propagation.kernel import sample_points  # late, since it loads numba
 
         local = self.terrain.around(site.lon, site.lat, float(distance_m.max(initial=0)))
-        heights_m = ground_m(local, np.r_[0.0, azimuth_deg], np.r_[0.0, distance_m])
+        azimuth_deg, distance_m = np.append(0.0, azimuth_deg), np.append(0.0, distance_m)
+        heights_m, one_each = np.empty(len(distance_m)), np.arange(len(distance_m) + 1)
+        sample_points(local, azimuth_deg, one_each, distance_m, heights_m)
         heights_m[np.isnan(heights_m)] = heights_m[0]
         return antenna_m - height_m - heights_m[1:]
 

@@ -89,10 +89,13 @@ def _any_ray(
 
 
 @inlined
-def _add(out: Floats, at: tuple[int, int], case: int, share: float, by: tuple[float, float]) -> None:
-    out[at[0], at[1], 0, case] += share
-    out[at[0], at[1], 1, case] += share * by[0]
-    out[at[0], at[1], 2, case] += share * by[1]
+def _add(
+    out: Floats, at: tuple[int, int], case: int, share: float, by: tuple[float, float]
+) -> None:
+    out[at[0], at[1], 0, case] += share * by[0]
+    out[at[0], at[1], 1, case] += share * by[1]
+    if out.shape[2] > 2:
+        out[at[0], at[1], 2, case] += share
 
 
 @in_place(fastmath={"contract", "arcp"})
@@ -101,8 +104,8 @@ def add_chances(
 ) -> None:
     """`clear[ray, case]` is the chance that no wall is in the way; `raised_db` is by model.
 
-    `out[row, model, :, case]` gets three sums: by the plain weight, also by the model's, and also
-    by the hours.
+    `out[row, model, :, case]` gets sums by the plain weight: times the model's, also times the
+    hours, and if there is room for a third, alone.
     """
     for dish in range(len(rays.starts) - 1):
         # Unsigned, which spares each read numba's test for a negative index.

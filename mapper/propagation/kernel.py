@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mapper.core.arrays import Floats, Ints
-from mapper.core.compiled import compiled, in_place, inlined
+from mapper.core.compiled import in_place, inlined
 
 _KNOT_SAMPLES = 16  # between these, pixel positions run in a straight line
 
@@ -138,15 +138,3 @@ def sample_points(
         for point in range(starts[line], starts[line + 1]):
             length = distance_m[point]
             out[point] = height_at(heights, layout, lattice, east * length, north * length)
-
-
-@compiled
-def ground_m(terrain: Any, azimuth_deg: Floats, distance_m: Floats) -> Floats:
-    """The height at each place, or NaN. Several times quicker than projecting each."""
-    heights, layout, lattice, lattice_step_m = terrain
-    found = np.empty(len(distance_m))
-    for place in range(len(distance_m)):
-        east, north = heading(azimuth_deg[place], lattice_step_m)
-        length = distance_m[place]
-        found[place] = height_at(heights, layout, lattice, east * length, north * length)
-    return found

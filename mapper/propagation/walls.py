@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mapper.core.arrays import Floats, Ints
-from mapper.core.compiled import compiled
+from mapper.core.compiled import in_place
 from mapper.core.geodesy import Bearings
 from mapper.core.text import tr
 from mapper.core.threads import run_threaded
@@ -36,7 +36,8 @@ def count_walls(
 
     `ends` holds each path's longitude and latitude.
     """
-    local = terrain.around(site.lon, site.lat, float(aim.distance_m.max(initial=0)))
+    reach_m = float(aim.distance_m.max(initial=0))
+    local = terrain.around(site.lon, site.lat, reach_m)
     start = np.array(density.pixels(site.lon, site.lat), float)
     paths = np.column_stack([aim.azimuth_deg, aim.distance_m, *density.pixels(*ends)])
     starts = np.searchsorted(path, np.arange(len(paths) + 1))
@@ -47,13 +48,14 @@ def count_walls(
     def work(first: int) -> None:
         last = first + _PATHS_PER_CHUNK
         some = paths[first:last], starts[first : last + 1]
-        _walls(local, density.per_km2, table, start, antenna_m, *some, dish_m, out)
+        scratch = np.empty((4, max(int(reach_m / _STEP_M), _FEWEST_STEPS) + 2))
+        _walls(local, density.per_km2, table, start, antenna_m, *some, dish_m, scratch, out)
 
     run_threaded(work, range(0, len(paths), _PATHS_PER_CHUNK), tr("Buildings"))
     return out
 
 
-@compiled
+@in_place
 def _walls(
     terrain: Any,
     per_km2: Floats,
@@ -63,13 +65,11 @@ def _walls(
     paths: Floats,
     starts: Ints,
     dish_m: Floats,
+    scratch: Floats,
     out: Floats,
 ) -> None:
     """The midpoint rule. A path's ground and density are sampled once for all its dishes."""
-    most = _FEWEST_STEPS + 2
-    for path in range(len(paths)):
-        most = max(most, int(paths[path, 1] / _STEP_M) + 2)
-    all_ground, base, rise, weight = np.empty(most), np.empty(most), np.empty(most), np.empty(most)
+    all_ground, base, rise, weight = scratch[0], scratch[1], scratch[2], scratch[3]
     rows, columns = per_km2.shape
     for path in range(len(paths)):
         length = paths[path, 1]

@@ -141,7 +141,7 @@ def _check_against_japan(grid: HeightGrid, notes: Notes) -> None:
     raised_sea = known.sea[row, column] & (heights_m.min(axis=1) > _SEA_SLACK_M)
     odd = np.zeros(wanted.shape, int)
     odd[row, column] = np.where(raised_sea, 2, beyond)  # the sea leaves less room for doubt
-    odd_nearby = (_blocks(odd).sum(axis=(2, 3)) * (odd > 0))[row, column]
+    odd_nearby = (_blocks(odd).sum(axis=0) * (odd > 0))[row, column]
     if odd_nearby.max(initial=0) >= _LEAST_ODD_CELLS:
         worst = odd_nearby.argmax()
         notes.warn(
@@ -207,19 +207,19 @@ def _mean_heights() -> _MeanHeights:
     with rasterio.open(data_path("mean_heights.tif")) as raster:
         cells, transform = raster.read(1, masked=True), raster.transform
     sea, mean_m = np.ma.getmaskarray(cells), cells.filled(0)
-    lowest_m, highest_m = _blocks(mean_m).min(axis=(2, 3)), _blocks(mean_m).max(axis=(2, 3))
+    lowest_m, highest_m = _blocks(mean_m).min(axis=0), _blocks(mean_m).max(axis=0)
     # On a coast the map's own means are poor, so any neighbour's will do.
-    coast = _blocks(sea).any(axis=(2, 3))
+    coast = _blocks(sea).any(axis=0)
     return _MeanHeights(
         transform,
         np.where(coast, lowest_m, mean_m) / _MEAN_FACTOR - _MEAN_SLACK_M,
         np.where(coast, highest_m, mean_m) * _MEAN_FACTOR + _MEAN_SLACK_M,
         sea,
-        np.asarray(~_blocks(sea).all(axis=(2, 3))),
+        np.asarray(~_blocks(sea).all(axis=0)),
         lowest_m > _HIGH_GROUND_M,
     )
 
 
 def _blocks(cells: np.ndarray) -> np.ndarray:
-    """Each cell's block of 3 by 3, along two more axes."""
-    return sliding_window_view(np.pad(cells, 1, "edge"), (3, 3))
+    """Each cell's block of 3 by 3, along a new first axis."""
+    return sliding_window_view(np.pad(cells, 1, "edge"), cells.shape).reshape(9, *cells.shape)

@@ -11,10 +11,10 @@ from shapely.affinity import scale
 from mapper.core.errors import InputError
 from mapper.core.geodesy import Area, Bounds
 from mapper.core.text import Text, tr
-from mapper.model.extents import near_land, prefecture_extents
 from mapper.io.fetch.settings import FetchSettings
 from mapper.io.formats.gsi_tiles import Tile
 from mapper.model import japan
+from mapper.model.extents import near_land, prefecture_extents
 
 # The 2020 census on JGD2000, by mesh size in metres.
 CENSUS_TABLES = {1000: "T001100", 500: "T001101", 250: "T001102"}

@@ -15,7 +15,6 @@ import shapely
 
 from mapper.core.geodesy import LONLAT
 from mapper.core.text import Text, tr
-from mapper.model.extents import largest_town
 from mapper.io.fetch.http import FetchError, Request, TransientError
 from mapper.io.fetch.needs import CENSUS_TABLES, Part, mesh_part, tile_part
 from mapper.io.fetch.settings import FetchSettings
@@ -24,6 +23,7 @@ from mapper.io.formats.census import read_census
 from mapper.io.formats.gsi_tiles import Tile, decode_png
 from mapper.io.formats.vectors import read_vector
 from mapper.model import japan
+from mapper.model.extents import largest_town
 from mapper.model.notes import Notes
 
 _MB = 1_000_000

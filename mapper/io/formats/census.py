@@ -13,7 +13,14 @@ from mapper.core.text import Text, tr
 from mapper.io.formats.columns import Table
 from mapper.io.formats.count_columns import household_columns
 from mapper.io.formats.mesh import first_level_square, mesh_cells
-from mapper.io.formats.mesh_grid import AS_SERVED, MOST_BORDER_SHARE, MeshGrid, are_copies, census_credit, read_grids
+from mapper.io.formats.mesh_grid import (
+    AS_SERVED,
+    MOST_BORDER_SHARE,
+    MeshGrid,
+    are_copies,
+    census_credit,
+    read_grids,
+)
 from mapper.io.formats.sheets import open_sheets
 from mapper.model.extents import prefectures_near
 from mapper.model.households import Households
@@ -75,7 +82,9 @@ def needless_files(paths: Sequence[Path], view: Bounds) -> dict[Path, str]:
     return {
         path: census_credit(name["table"])
         for path, name in served.items()
-        if near and name["prefecture"] not in near and all((name["table"], n) in given for n in near)
+        if near
+        and name["prefecture"] not in near
+        and all((name["table"], n) in given for n in near)
     }
 
 

@@ -93,7 +93,12 @@ def read_vector(
 
 def _outside(frame: gpd.GeoDataFrame, bounds: Bounds) -> Flags:
     west, south, east, north = shapely.bounds(frame.geometry.to_numpy()).T
-    return (east < bounds.west) | (west > bounds.east) | (north < bounds.south) | (south > bounds.north)
+    return (
+        (east < bounds.west)
+        | (west > bounds.east)
+        | (north < bounds.south)
+        | (south > bounds.north)
+    )
 
 
 def check_axes(

@@ -9,14 +9,11 @@ from mapper.core.text import Text, tr
 from mapper.model import drawing
 from mapper.model.notes import Notes
 from mapper.model.result import Column, LineChart, Series, Table
-from mapper.propagation.base import PropagationModel
 from mapper.propagation.p452 import P452
+from mapper.studies.dishes.area import chart_percents, further_gain_db
 from mapper.studies.dishes.exposure import DishPaths
 from mapper.studies.dishes.footprint import Footprint
 
-_PERCENTS = (50, 30, 20, 10, 5, 3, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002)
-# Rarer times widen the ground to be read without end, so they come only when asked for.
-_RAREST_PERCENT = 1.0
 _COLOURS = (drawing.VERMILION, drawing.BLUE, drawing.GREEN, drawing.ORANGE, drawing.PURPLE)
 _NAME = "households_by_time"
 
@@ -63,19 +60,12 @@ class ByTime:
         return LineChart(_NAME, self._title, x_label, y_label, series, log_x=True)
 
 
-def further_gain_db(model: PropagationModel) -> float:
-    """How much stronger a path can be at the chart's rarest time than at the scenario's."""
-    if not isinstance(model, P452):
-        return 0.0
-    return model.gain_db(_percents(model)[-1]) - model.max_gain_db
-
-
 def households_by_time(footprint: Footprint, notes: Notes) -> ByTime | None:
     """None if the model knows no time. Each path is traced once for all the percentages."""
     inputs, radio = footprint.inputs, footprint.inputs.radio
     if not isinstance(model := radio.propagation.model, P452):
         return None
-    percents, height_m = _percents(model), inputs.dishes.height_m.central
+    percents, height_m = chart_percents(model), inputs.dishes.height_m.central
     wide = footprint
     if (gain_db := further_gain_db(model)) > footprint.gain_db:
         wide = Footprint(inputs, footprint.radars, gain_db)
@@ -93,8 +83,3 @@ def households_by_time(footprint: Footprint, notes: Notes) -> ByTime | None:
             count=outer,
         )
     return ByTime(percents, tuple(wide.counter.models), np.array(households), inputs.known_dishes)
-
-
-def _percents(model: P452) -> list[float]:
-    own = model.options.time_percent
-    return sorted({own, *(p for p in _PERCENTS if p >= min(own, _RAREST_PERCENT))}, reverse=True)

@@ -10,7 +10,7 @@ from mapper.model.sites import Radar
 from mapper.spatial.gaps import warn_of_gaps
 from mapper.studies.dishes.footprint import Footprint
 from mapper.studies.dishes.inputs import Inputs
-from mapper.studies.dishes.pricing import price
+from mapper.studies.dishes.pricing import price_by_row
 from mapper.studies.dishes.rings import note_basis, widest_ring_m
 from mapper.studies.dishes.tally import Tally
 
@@ -116,7 +116,7 @@ def note_placeholders(notes: Notes) -> None:
 def note_travel(footprint: Footprint, by_piece: Tally, notes: Notes) -> float:
     """Say how many dishes the roads do not serve, and return that number."""
     inputs = footprint.inputs
-    dishes = price(by_piece, inputs.rates).dishes.sum(axis=1)
+    dishes = price_by_row(by_piece, inputs.rates).dishes
     off_network = float(dishes[footprint.trips.off_network[by_piece.zone]].sum())
     if count := round(off_network):
         detour = inputs.cost.detour_factor

@@ -12,6 +12,7 @@ from mapper.core.arrays import Floats
 from mapper.core.geodesy import LONLAT, area_km2, ring
 from mapper.core.text import tr
 from mapper.core.threads import meanwhile
+from mapper.model.sites import Radar
 from mapper.model.zones import Zones
 from mapper.radio import uniform_count
 from mapper.radio.link_budget import spreading_loss_db
@@ -19,6 +20,7 @@ from mapper.spatial.allocation import Allocation, allocate
 from mapper.studies.dishes.expected.expectation import Expectation
 from mapper.studies.dishes.expected.uncertainty import ExpectedMonteCarlo
 from mapper.studies.dishes.footprint import Footprint
+from mapper.studies.dishes.inputs import Inputs
 from mapper.studies.dishes.margin_grids import MarginGrid, affected_area
 from mapper.studies.dishes.network import Network
 from mapper.studies.dishes.pricing import Bill, Rates, price
@@ -83,6 +85,7 @@ class DishCount:
         self.tax_rate, self.uses_terrain = inputs.cost.tax_rate, inputs.uses_terrain
         self.job_hours, self.day_hours = inputs.cost.job_hours, inputs.cost.day_hours
         self.rings = tuple(rings(radar, inputs.radio.receivers) for radar in radars)
+        self.traces = tuple(map(partial(_traces, inputs), radars, self.rings))
         self.channels = tuple(describe_channels(radar.frequency_mhz) for radar in radars)
         self.allocation, self.zones, self.zone_shapes = _zones(footprint, boundaries)
 
@@ -155,6 +158,13 @@ class DishCount:
             monte_carlo.estimates(bill.sum()),
             monte_carlo.tornado(bill.sum()) if tornado else {},
         )
+
+
+def _traces(inputs: Inputs, radar: Radar, own: dict[str, Ring]) -> dict[float, shapely.Polygon]:
+    """A radar's rings on the ground, by their radii."""
+    radii_m = {each.radius_m(margin) for each in own.values() for margin in (True, False)}
+    dish_m = inputs.dishes.height_m.central
+    return {m: inputs.radio.ring_on_ground(radar, m, dish_m) for m in radii_m}
 
 
 def _tally_if_all(footprint: Footprint, by_piece: Tally) -> Tally:

@@ -10,61 +10,25 @@ from mapper.core.geodesy import Area
 from mapper.core.text import tr
 from mapper.io.formats.antenna_patterns import PATTERN_SUFFIXES, read_vertical_pattern
 from mapper.model.sites import Place, Radar
-from mapper.propagation.base import choose_propagation, named_model
+from mapper.propagation.base import choose_propagation
 from mapper.radio.antenna import VerticalPattern
-from mapper.scenario.loading import Scenario
 from mapper.scenario.named_tables import read_named_table
 from mapper.scenario.workspace import Workspace
 from mapper.spatial.routing import Router
+from mapper.studies.dishes.area import expected_settings, study_area
 from mapper.studies.dishes.assumptions import record_study_assumptions
-from mapper.studies.dishes.by_time import further_gain_db
 from mapper.studies.dishes.exposure import RadioModel
 from mapper.studies.dishes.idle_settings import note_idle_tables
 from mapper.studies.dishes.inputs import Inputs
 from mapper.studies.dishes.pricing import load_prices
 from mapper.studies.dishes.receivers import Receivers, load_receivers
-from mapper.studies.dishes.rings import reach_m
 from mapper.studies.dishes.settings import (
     CS_MODEL,
     CostSettings,
     DishSettings,
-    ExpectedSettings,
     SurveySettings,
     UncertaintySettings,
 )
-
-# So that a radar which hits nothing still gets a map.
-SMALLEST_AREA_RADIUS_M = 1000.0
-
-
-def study_area(workspace: Workspace, radars: Sequence[Radar], at_least_m: float = 0.0) -> Area:
-    """The ground on which any of these radars could break a dish."""
-    scenario = workspace.scenario
-    receivers = load_receivers(scenario.settings("dishes", DishSettings), workspace)
-    scenario.settings("cost", CostSettings)
-    scenario.settings("survey", SurveySettings)
-    scenario.settings("uncertainty", UncertaintySettings)
-    offset_db = _expected_settings(scenario).level_offset_db
-    central_db = max(offset_db.central, 0)
-    _, model = named_model(scenario, "delta-bullington")
-    gain_db = model.max_gain_db + central_db
-    least_m = max(at_least_m, SMALLEST_AREA_RADIUS_M)
-    circles = [(r.lon, r.lat, max(reach_m(r, receivers, gain_db), least_m)) for r in radars]
-    # Only the high end of the expected count's range, and the chart by time, reach further.
-    further_db = max(offset_db.high, further_gain_db(model), central_db) - central_db
-    return Area.around(circles, widening=10 ** (further_db / 20))
-
-
-def _expected_settings(scenario: Scenario) -> ExpectedSettings:
-    settings = scenario.settings("expected", ExpectedSettings)
-    given = settings.model_fields_set
-    if "level_offset_db" in given or not scenario.settings("dishes", DishSettings).pattern:
-        return settings
-    # A measured pattern already has the other azimuths, which the low end stands for.
-    offset_db = settings.level_offset_db.model_copy(update={"low": 0.0})
-    return ExpectedSettings.model_construct(
-        given, **dict(settings) | {"level_offset_db": offset_db}
-    )
 
 
 def load_radio_model(workspace: Workspace, radars: Sequence[Radar]) -> RadioModel:
@@ -104,7 +68,7 @@ def load_inputs(
         dishes,
         cost,
         scenario.settings("uncertainty", UncertaintySettings),
-        _expected_settings(scenario),
+        expected_settings(scenario),
         radio,
         households,
         prices,

@@ -1,7 +1,7 @@
 """Margins on regular grids, inhabited or not, and the areas in which each model fails."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import contourpy
 import numpy as np
@@ -11,7 +11,7 @@ from mapper.core.arrays import Floats
 from mapper.core.geodesy import Bearings, Bounds, quick_bearings, ring
 from mapper.core.mercator import MercatorGrid
 from mapper.model.sites import Radar
-from mapper.studies.dishes.exposure import RadioModel
+from mapper.studies.dishes.exposure import DishPaths, RadioModel
 from mapper.studies.dishes.inputs import Inputs
 from mapper.studies.dishes.rings import rings
 
@@ -109,17 +109,22 @@ def _margins_db(
 ) -> Floats:
     lon, lat = grid.lonlat(np.arange(float(grid.columns)), np.arange(float(grid.rows)))
     box = Bounds.around(radar.lon, radar.lat, 1.1 * radius_m)
-    columns = np.flatnonzero((box.west < lon) & (lon < box.east))
-    rows = np.flatnonzero((box.south < lat) & (lat < box.north))
+    columns = slice(*np.searchsorted(lon, [box.west, box.east]))
+    rows = slice(*np.searchsorted(-lat, [-box.north, -box.south]))
     aim = quick_bearings(radar.lon, radar.lat, lon[columns], lat[rows, None])
     inside = aim.distance_m < radius_m
-    row, column = (axis[at] for axis, at in zip((rows, columns), inside.nonzero(), strict=True))
-    links = radio.links(radar, lon[column], lat[row], Bearings(*(values[inside] for values in aim)))
-    path = radio.path_loss(links, height_m, sideways_m=grid.cell_m / 4)
-    margin_db = np.full((len(radio.receivers.names), grid.rows * grid.columns), np.nan, np.float32)
-    margin_db[:, row * grid.columns + column] = radio.expose(links, path).margin_db
+    # Whole rows and columns share their sines. Only the path loss is kept to the disc.
+    links = radio.links(radar, lon[columns], lat[rows, None], aim)
+    within = replace(links, bearings=Bearings(*(values[inside] for values in aim)))
+    path = radio.path_loss(within, height_m, sideways_m=grid.cell_m / 4)
+    spread = np.full((3, *inside.shape), np.nan)
+    for whole, values in zip(spread, (path.excess_db, path.takeoff_deg, path.drop_m), strict=True):
+        whole[inside] = values
+    found = radio.expose(links, DishPaths(spread[0], ~inside, spread[1], spread[2]))
+    margin_db = np.full((len(radio.receivers.names), grid.rows, grid.columns), np.nan, np.float32)
+    margin_db[:, rows, columns] = found.margin_db
     margin_db[np.isinf(margin_db)] = np.nan
-    return margin_db.reshape(-1, grid.rows, grid.columns)
+    return margin_db
 
 
 def _spills(grid: MarginGrid, model: int, below_db: float) -> bool:

@@ -1,7 +1,7 @@
 """From affected households to dishes and yen. The one place where that sum is done."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import reduce
 from typing import Any
@@ -95,8 +95,8 @@ class Bill:
         return Bill(*(value.sum(axis) for value in vars(self).values()))
 
     def by_zone(self, zone: Ints, zones: int) -> "Bill":
-        """Totals over the models, for each zone."""
-        rows = (np.einsum("ij->i", values) for values in vars(self).values())  # quicker than sum
+        """Totals for each zone, of a bill by row, or by row and model."""
+        rows = (each.sum(tuple(range(1, each.ndim))) for each in vars(self).values())
         return Bill(*(np.bincount(zone, values, zones).astype(float) for values in rows))
 
 
@@ -152,6 +152,19 @@ def price(tally: Tally, rates: Rates) -> Bill:
         travel_hours * column(rates.travel_yen_per_hour),
         own + shared * rates.households_per_shared_dish,
     )
+
+
+def price_by_row(tally: Tally, rates: Rates, weight: Number = 1.0) -> Bill:
+    """`price` summed over the models, in far less time: BS models cost alike, so are added first."""
+    is_cs, bills = np.array(rates.models) == CS_MODEL, []
+    for name, among in (("BS", ~is_cs), (CS_MODEL, is_cs)):
+        counted, hours = (
+            (np.einsum("...m,...m", each, rates.shares * among) * weight)[..., None]
+            for each in (tally.counted, tally.travel_hours)
+        )
+        service = replace(rates, models=(name,), shares=np.ones(1))
+        bills.append(vars(price(replace(tally, counted=counted, travel_hours=hours), service)))
+    return Bill(*((bs + bills[1][key])[..., 0] for key, bs in bills[0].items()))
 
 
 def load_prices(

@@ -91,7 +91,7 @@ class Receivers:
 
         Without the bearing from each place to the radar, the worst azimuth applies.
         """
-        allowed = np.full((len(self.cuts), len(lon)), np.inf)
+        allowed = np.full((len(self.cuts), *np.broadcast(lon, lat).shape), np.inf)
         for service in services_hit(radar.frequency_mhz):
             aim = look_angles(lon, lat, service.slot_deg)
             elevation_deg = aim.elevation_deg

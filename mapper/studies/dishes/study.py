@@ -12,7 +12,7 @@ class DishStudy(Study):
     tables = ("propagation", "dishes", "bs", "cs", "cost", "uncertainty", "expected", "survey")
 
     def area(self, workspace: Workspace) -> Area:
-        from mapper.studies.dishes.loading import study_area
+        from mapper.studies.dishes.area import study_area
 
         return study_area(workspace, workspace.sites(Radar))
 

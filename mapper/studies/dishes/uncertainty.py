@@ -11,7 +11,7 @@ from mapper.core.text import tr
 from mapper.model.settings import Range
 from mapper.studies.dishes.footprint import Footprint
 from mapper.studies.dishes.inputs import Inputs
-from mapper.studies.dishes.pricing import Bill, Rates, price
+from mapper.studies.dishes.pricing import Bill, Rates, price_by_row
 from mapper.studies.dishes.settings import CS_MODEL
 from mapper.studies.dishes.tally import Tally, joined
 
@@ -67,20 +67,9 @@ class Draws:
         return [triangular(each, quantile) for each in ranges]
 
     def totals(self, tally: Tally, rates: Rates, weight: Floats | float = 1.0) -> Bill:
-        """For each draw, with the rows weighted. BS models cost alike, so they are added first."""
-        is_cs = np.array(rates.models) == CS_MODEL
-        by_service = np.reshape(rates.shares, (-1, len(is_cs), 1)) * np.column_stack(
-            [~is_cs, is_cs]
-        )
-        scale = np.asarray(weight)[..., None]
-        counted, hours = (each @ by_service * scale for each in (tally.counted, tally.travel_hours))
-        bill = price(
-            replace(tally, counted=counted, travel_hours=hours),
-            replace(rates, models=("BS", CS_MODEL), shares=np.ones(2)),
-        )
-        return Bill(
-            *(np.broadcast_to(each, self.count) for each in vars(bill.sum((1, 2))).values())
-        )
+        """For each draw, with the rows weighted."""
+        by_row = vars(price_by_row(tally, rates, weight)).values()
+        return Bill(*(np.broadcast_to(np.einsum("...r->...", each), self.count) for each in by_row))
 
 
 class MonteCarlo(ABC):

@@ -5,12 +5,12 @@ import pytest
 import shapely
 
 from mapper.core.geodesy import Area, destinations
-from mapper.model.extents import prefecture_extents
 from mapper.io.fetch.needs import automatic_zoom, mesh_part, needs_of
 from mapper.io.fetch.services import service_for
 from mapper.io.fetch.settings import FetchSettings
 from mapper.io.formats.gsi_tiles import Tile
 from mapper.model import japan
+from mapper.model.extents import prefecture_extents
 from tests.support import mesh_code
 
 ALL_JAPAN = Area(shapely.box(*japan.BOUNDS))

@@ -16,8 +16,8 @@ from mapper.model.result import Figure, Result
 from mapper.model.sites import Radar
 from mapper.scenario.loading import Scenario
 from mapper.scenario.workspace import StrPath, Workspace, open_workspace
+from mapper.studies.dishes.area import study_area
 from mapper.studies.dishes.caveats import note_placeholders
-from mapper.studies.dishes.loading import study_area
 from mapper.studies.dishes.planning import compare_report as report
 from mapper.studies.dishes.planning.appraisal import Terms, lack_data, note_lacking_data
 from mapper.studies.dishes.planning.candidates import read_candidates

@@ -19,7 +19,7 @@ from mapper.studies.dishes.expected.uncertainty import ExpectedMonteCarlo
 from mapper.studies.dishes.exposure import Exposure, Links
 from mapper.studies.dishes.footprint import Footprint
 from mapper.studies.dishes.inputs import Inputs
-from mapper.studies.dishes.pricing import Bill, Rates, price
+from mapper.studies.dishes.pricing import Bill, Rates, price_by_row
 from mapper.studies.dishes.tally import Tally
 from mapper.studies.dishes.uncertainty import AtRiskMonteCarlo, Estimate
 
@@ -71,7 +71,7 @@ class Count(ABC):
         if not views:
             return Bill(*np.zeros((len(fields(Bill)), pieces)))
         tally = self.tally(views)
-        return price(tally, self.rates).by_zone(tally.zone, pieces)
+        return price_by_row(tally, self.rates).by_zone(tally.zone, pieces)
 
 
 class AtRisk(Count):

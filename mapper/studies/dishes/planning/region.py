@@ -15,11 +15,12 @@ from mapper.core.progress import track
 from mapper.core.text import tr
 from mapper.model.sites import Radar
 from mapper.scenario.workspace import Workspace
+from mapper.studies.dishes.area import study_area
 from mapper.studies.dishes.caveats import note_caveats
 from mapper.studies.dishes.expected.caveats import note_expected_basis
 from mapper.studies.dishes.footprint import Footprint
 from mapper.studies.dishes.inputs import Inputs
-from mapper.studies.dishes.loading import load_inputs, study_area
+from mapper.studies.dishes.loading import load_inputs
 from mapper.studies.dishes.planning.appraisal import Appraisal, Terms, kind_of
 from mapper.studies.dishes.planning.counts import Count, Expected, other_than
 from mapper.studies.dishes.planning.ground import Ground, Standing, reach_of

@@ -20,8 +20,8 @@ from mapper.model.result import Result
 from mapper.model.sites import Radar, changed
 from mapper.scenario.loading import Scenario
 from mapper.scenario.workspace import StrPath
+from mapper.studies.dishes.area import study_area
 from mapper.studies.dishes.caveats import note_placeholders
-from mapper.studies.dishes.loading import study_area
 from mapper.studies.dishes.planning.appraisal import lack_data, note_lacking_data
 from mapper.studies.dishes.planning.batches import Work, runner_for
 from mapper.studies.dishes.planning.candidate_grid import CandidateGrid, usable_points

@@ -94,7 +94,7 @@ def _installed(outcome: DishCount) -> Floats:
     if outcome.known_dishes:
         return np.tile(outcome.footprint.parts.count, (len(rates.models), 1))
     counts, each = mix.counts[core], _dishes_each(mix.stands[core], rates)
-    return np.array([(counts * dishes).sum(axis=1) for dishes in each]) * mix.by_model[core].T
+    return np.array([np.einsum("ij,ij->i", counts, n) for n in each]) * mix.by_model[core].T
 
 
 def _in_mix(outcome: DishCount, installed: Floats, models: Ints) -> Floats:
@@ -107,8 +107,13 @@ def _in_mix(outcome: DishCount, installed: Floats, models: Ints) -> Floats:
 
 def _failing(outcome: DishCount, case: Case) -> Floats:
     """[model, piece]"""
+    tally = case.by_piece
+    return dishes_by_piece(outcome, case, tally.affected if outcome.known_dishes else tally.counted)
+
+
+def dishes_by_piece(outcome: DishCount, case: Case, counted: Floats) -> Floats:
+    """[model, piece], if all dishes were of that model. `counted` goes with the case's rows."""
     tally, pieces = case.by_piece, len(outcome.footprint.parts.count)
-    counted = tally.affected if outcome.known_dishes else tally.counted
     each = zip(counted.T, _dishes_each(tally.stand, case.rates), strict=True)
     return np.array([np.bincount(tally.zone, a * b, pieces) for a, b in each], float)
 

@@ -11,7 +11,7 @@ from mapper.model.buildings import STEPS_PER_M, TILE, Buildings, centres
 from mapper.model.notes import Notes
 from mapper.studies.dishes.count import DishCount
 from mapper.studies.dishes.footprint import Footprint
-from mapper.studies.dishes.pricing import price
+from mapper.studies.dishes.pricing import price_by_row
 
 # Floor area for each household of a 500 m cell: a fraction of what any real town has.
 _CRAMPED_M2 = 15.0
@@ -38,7 +38,7 @@ class Coverage:
             tabled = ~np.isnan(inputs.housing.shares(parts.lon, parts.lat)[:, 0])
         traced_dishes = 0.0
         if traced.any():
-            dishes = price(case.by_piece, case.rates).dishes.sum(axis=1)
+            dishes = price_by_row(case.by_piece, case.rates).dishes
             traced_dishes = _share(dishes, traced[case.by_piece.zone])
         return cls(_share(parts.count, traced), traced_dishes, _share(parts.count, tabled))
 

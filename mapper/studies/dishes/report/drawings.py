@@ -17,11 +17,12 @@ from mapper.model.result import Table
 from mapper.radio.look_angles import look_angles
 from mapper.studies.dishes.count import DishCount
 from mapper.studies.dishes.margin_grids import overall_margins
-from mapper.studies.dishes.pricing import chosen_remedy, price
+from mapper.studies.dishes.pricing import chosen_remedy, price, price_by_row
 from mapper.studies.dishes.report.chances import (
     CHANCE_OPACITY,
     CHANCE_STEPS,
     CHANCE_TITLE,
+    dishes_by_piece,
     failure_chance,
 )
 from mapper.studies.dishes.report.counts import margin_words
@@ -149,11 +150,9 @@ def _case(model: str, margin: bool) -> str:
 def _rings(outcome: DishCount) -> GeoDataFrame:
     """`radius_m` is the separation distance, and the shape its trace on the ground, if any."""
     rows: list[tuple[object, ...]] = []
-    inputs = outcome.footprint.inputs
-    dish_m = inputs.dishes.height_m.central
-    for radar, rings in zip(outcome.radars, outcome.rings, strict=True):
+    for radar, rings, traces in zip(outcome.radars, outcome.rings, outcome.traces, strict=True):
         for (model, each), rain_margin in product(rings.items(), (True, False)):
-            shape = inputs.radio.ring_on_ground(radar, each.radius_m(rain_margin), dish_m)
+            shape = traces[each.radius_m(rain_margin)]
             if not shape.is_empty:
                 radius_m = round(each.radius_m(rain_margin), 1)
                 # A service with a margin of 0 dB has the same ring twice.
@@ -243,8 +242,8 @@ def _cells(outcome: DishCount) -> GeoDataFrame:
 
 def _expected_columns(outcome: DishCount) -> dict[str, Floats]:
     case, parts = outcome.expected, outcome.footprint.parts
-    rows, km2 = price(case.by_piece, case.rates), parts.areas_km2()
-    bill = rows.by_zone(case.by_piece.zone, len(km2))
+    km2 = parts.areas_km2()
+    bill = price_by_row(case.by_piece, case.rates).by_zone(case.by_piece.zone, len(km2))
     columns = {
         "expected_dishes_to_replace": bill.dishes,
         "expected_own_dishes": bill.own_dishes,
@@ -254,10 +253,9 @@ def _expected_columns(outcome: DishCount) -> dict[str, Floats]:
         "expected_cost_yen": bill.cost_yen,
         "failure_chance": failure_chance(outcome),
     }
-    for model, dishes in zip(case.rates.models, rows.dishes.T, strict=True):
-        columns[f"expected_dishes_{model}"] = np.bincount(
-            case.by_piece.zone, dishes, len(km2)
-        ).astype(float)
+    by_model = case.rates.shares[:, None] * dishes_by_piece(outcome, case, case.by_piece.counted)
+    for model, dishes in zip(case.rates.models, by_model, strict=True):
+        columns[f"expected_dishes_{model}"] = dishes
     return columns
 
 

@@ -107,8 +107,7 @@ def _radar(outcome: DishCount, number: int, network: Network, roads: Roads) -> d
     aim = look_angles(radar.lon, radar.lat)
 
     def road_km(radius_m: float) -> float:
-        inputs = outcome.footprint.inputs
-        disc = inputs.radio.ring_on_ground(radar, radius_m, inputs.dishes.height_m.central)
+        disc = outcome.traces[number][radius_m]
         return 0.0 if disc.is_empty else round(road_km_inside(roads, disc), 2)
 
     return {
