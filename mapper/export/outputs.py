@@ -22,6 +22,7 @@ from mapper.export.geopackage.writer import write_geopackage
 from mapper.export.geotiff import write_geotiff
 from mapper.export.manifest import leftovers, record_companions
 from mapper.export.page.leaflet_map import leaflet_map
+from mapper.export.page.overlays import Overlays, begin_overlays
 from mapper.export.wording import printable
 from mapper.model.drawing import Features, Raster
 from mapper.model.result import Result
@@ -64,11 +65,7 @@ def write_outputs(result: Result, folder: str | os.PathLike[str]) -> list[Path]:
 def prepare_outputs() -> None:
     """Have an idle second process do what needs no result."""
     ahead(leaflet_map)
-    ahead(_warm_up)
-
-
-def _warm_up() -> None:
-    """Reaching this function imports the writers, and a first raster readies GDAL."""
+    elsewhere(_as_json, None)  # any function of this module makes it import the writers
 
 
 def _write_all(result: Result, writers: Mapping[str, Writer], folder: Path) -> None:
@@ -93,15 +90,15 @@ def _write_new_geopackage(result: Result, path: Path) -> None:
     write_geopackage(result, path)
 
 
-def _write_page(result: Result, path: Path) -> None:
+def _write_page(result: Result, drawn: Callable[[], Overlays], path: Path) -> None:
     from mapper.export.page.document import write_page  # a second process never needs it
 
-    write_page(result, path)
+    write_page(result, path, drawn)
 
 
 def _writers(result: Result) -> dict[str, Writer]:
     writers: dict[str, Writer] = {
-        "map.html": partial(_write_page, result),
+        "map.html": partial(_write_page, result, begin_overlays(result)),
         _GEOPACKAGE: partial(write_geopackage, result),
         "summary.json": partial(_write_summary, result),
     }

@@ -7,6 +7,7 @@ import numpy as np
 
 from mapper.core.arrays import Floats, Ints
 from mapper.core.compiled import in_place, inlined
+from mapper.core.lanes import LANES, add_lanes
 
 _NEVER = -5.5  # spreads below the median clutter loss: two dishes in a hundred million
 _ALWAYS, _KNOT_STEP = 8.5, 1 / 64
@@ -89,13 +90,13 @@ def _any_ray(
 
 
 @inlined
-def _add(
-    out: Floats, at: tuple[int, int], case: int, share: float, by: tuple[float, float]
-) -> None:
-    out[at[0], at[1], 0, case] += share * by[0]
-    out[at[0], at[1], 1, case] += share * by[1]
-    if out.shape[2] > 2:
-        out[at[0], at[1], 2, case] += share
+def _add(out: Floats, at: int, clear: Floats, ray: int, least: float, gain: float) -> None:
+    """To the cases that begin at a flat index: least + gain * clear[ray]."""
+    cases = clear.shape[1]
+    for case in range(0, cases - LANES + 1, LANES):
+        add_lanes(out, at + case, clear, ray * cases + case, least, gain)
+    for case in range(cases - cases % LANES, cases):
+        out[np.uint64(at + case)] += least + gain * clear[np.uint64(ray), np.uint64(case)]
 
 
 @in_place(fastmath={"contract", "arcp"})
@@ -104,24 +105,37 @@ def add_chances(
 ) -> None:
     """`clear[ray, case]` is the chance that no wall is in the way; `raised_db` is by model.
 
-    `out[row, model, :, case]` gets sums by the plain weight: times the model's, also times the
-    hours, and if there is room for a third, alone.
+    `out`, a flattened [row, model, 3, case], gets three sums: by the plain weight, also by the
+    model's, and also by the hours.
     """
+    models, cases = len(raised_db), clear.shape[1]
     for dish in range(len(rays.starts) - 1):
         # Unsigned, which spares each read numba's test for a negative index.
-        ray, piece = np.uint64(rays.starts[dish]), np.uint64(weights.piece[dish])
-        link, row = np.uint64(rays.link[ray]), np.uint64(weights.row[dish])
+        ray, piece = rays.starts[dish], np.uint64(weights.piece[dish])
+        link, row = np.uint64(rays.link[ray]), weights.row[dish]
         plain, hours = weights.plain[dish], weights.hours[piece]
         pfd_dbw_m2, building_db = rays.pfd_dbw_m2[ray], rays.building_db[ray]
-        alone = rays.starts[dish + 1] - rays.starts[dish] == 1
-        for model in range(len(raised_db)):
+        alone = rays.starts[dish + 1] - ray == 1
+        for model in range(models):
             excess_db = pfd_dbw_m2 + raised_db[model] - rays.allowed_dbw_m2[link, model]
-            by = weights.by_model[piece, model], weights.by_model[piece, model] * hours
-            if alone and excess_db > 0:  # most dishes, in half the time
+            if alone and not excess_db > 0:
+                continue
+            counted, at = plain * weights.by_model[piece, model], (row * models + model) * 3 * cases
+            if alone:  # as most dishes are: the same sums in a third of the time
                 hidden = _hidden(excess_db, rays.clutter_db, link)
-                least, gain = plain * hidden, plain * (1 - hidden) * (excess_db > building_db)
-                for case in range(clear.shape[1]):
-                    _add(out, (row, model), case, least + gain * clear[ray, case], by)
-            elif not alone and _any_ray(rays, clear, dish, model, raised_db[model], scratch):
-                for case in range(clear.shape[1]):
-                    _add(out, (row, model), case, plain * scratch[0, case], by)
+                gain = (1 - hidden) * (excess_db > building_db)
+                _add(out, at, clear, ray, plain * hidden, plain * gain)
+                _add(out, at + cases, clear, ray, counted * hidden, counted * gain)
+                _add(
+                    out,
+                    at + 2 * cases,
+                    clear,
+                    ray,
+                    counted * hours * hidden,
+                    counted * hours * gain,
+                )
+            elif _any_ray(rays, clear, dish, model, raised_db[model], scratch):
+                for case in range(cases):
+                    out[at + case] += plain * scratch[0, case]
+                    out[at + cases + case] += counted * scratch[0, case]
+                    out[at + 2 * cases + case] += counted * hours * scratch[0, case]

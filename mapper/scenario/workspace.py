@@ -126,7 +126,8 @@ class Workspace:
         self.notes = Notes(warnings=list(scenario.warnings))
         self.site_type: type[Site] = Site
         self._data: dict[str, Any] = {}
-        self._ahead: dict[str, Callable[[], tuple[Any, Journal]]] = {}
+        self._ahead: dict[str, Callable[[], tuple[Any, list[Drawing], Journal]]] = {}
+        self._drawn: dict[str, list[Drawing]] = {}  # by the second process
         self.gaps: dict[str, Text] = {}  # why a layer's fetched data could not be used
         self.in_tiles = False  # the command can take the terrain part by part, from `Terrain.over`
         self._area: Area | None = None
@@ -170,7 +171,7 @@ class Workspace:
         return self._data[name]
 
     def read_ahead(self) -> None:
-        """Have the second process read the slowest of our layers, once the area is set."""
+        """Have the second process read and draw the slowest of our layers, once the area is set."""
         for name in _READ_AHEAD:
             named = name in self.scenario.tables and name not in self.layers_to_fetch()
             if named and has_second_process() and self._is_ours(name):
@@ -215,13 +216,14 @@ class Workspace:
         drawings: list[Drawing] = []
         for name in installed(LAYERS):
             if name not in without and self._in_use(name):
-                drawings.extend(self._layer(name).draw(self.data(name), self))
+                data = self.data(name)
+                drawings.extend(self._drawn.pop(name, None) or self._layer(name).draw(data, self))
         return tuple(drawings)
 
     def _load(self, name: str, layer: Layer, settings: Settings) -> Any:
         if name not in self._ahead:
             return layer.load(settings, self)
-        data, journal = self._ahead.pop(name)()
+        data, self._drawn[name], journal = self._ahead.pop(name)()
         journal.replay(self.notes)
         return data
 
@@ -276,11 +278,12 @@ class Workspace:
             ).at(self.scenario.name)
 
 
-def _load_alone(scenario: Scenario, area: Area, name: str) -> tuple[Any, Journal]:
+def _load_alone(scenario: Scenario, area: Area, name: str) -> tuple[Any, list[Drawing], Journal]:
     workspace = Workspace(scenario)
     workspace.area, workspace.notes = area, (journal := Journal())
     layer = workspace._layer(name)
-    return layer.load(scenario.settings(name, layer.settings), workspace), journal
+    data = layer.load(scenario.settings(name, layer.settings), workspace)
+    return data, list(layer.draw(data, workspace)), journal
 
 
 def open_workspace(scenario: Scenario | StrPath, data_dir: StrPath | None = None) -> Workspace:

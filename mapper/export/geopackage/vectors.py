@@ -54,7 +54,8 @@ def vector_layers(features: Features) -> list[VectorLayer]:
         rows = ~shapely.is_missing(kept) | (absent & (dimension == highest))
         if dimension == highest or rows.any():
             name = features.name + ("" if dimension == highest else f"_{_SUFFIXES[dimension]}")
-            part = frame.set_geometry(kept, crs=LONLAT)[rows]
+            as_given = (dimensions == dimension).all() and not collections.any()
+            part = frame if as_given else frame.set_geometry(kept, crs=LONLAT)[rows]
             layers.append(VectorLayer(replace(features, name=name, frame=part), dimension))
     return layers
 
@@ -64,7 +65,7 @@ def attributes(frame: pd.DataFrame) -> pd.DataFrame:
     columns: dict[str, pd.Series] = {}
     for name, column in frame.reset_index(drop=True).items():
         columns[free_name(printable(str(name)) or "field", columns)] = _storable(column)
-    return pd.DataFrame(columns, index=range(len(frame)))
+    return pd.DataFrame(columns, index=pd.RangeIndex(len(frame)))
 
 
 def free_name(wanted: str, taken: Iterable[str]) -> str:

@@ -4,7 +4,7 @@ import base64
 import hashlib
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ from mapper.core.text import catalogue, tr_in
 from mapper.export.charts import chart_svg
 from mapper.export.page import wording
 from mapper.export.page.leaflet_map import leaflet_map
-from mapper.export.page.overlays import overlays
+from mapper.export.page.overlays import Overlays, begin_overlays
 from mapper.export.wording import MARKS
 from mapper.model.result import Panel, Result
 
@@ -30,19 +30,19 @@ _RETURN = ';return typeof start === "function" ? start : null;'
 _MESSAGE = re.compile(r'\b(?:say|tr)\(\s*("(?:[^"\\]|\\.)*")')
 
 
-def write_page(result: Result, path: Path) -> None:
-    panels, templates = result.panels, _templates(result)
-    redrawn = {drawing.name: drawing for panel in panels for drawing in panel.drawings}
+def write_page(result: Result, path: Path, drawn: Callable[[], Overlays] | None = None) -> None:
+    """`drawn` is from `begin_overlays`, if that was called sooner."""
+    panels, templates, drawn = result.panels, _templates(result), drawn or begin_overlays(result)
     map_html, map_script = elsewhere(leaflet_map)()
     script = _script(map_script, panels)
     data = {
         "title": vars(result.title),
         "bounds": [float(edge) for edge in result.bounds],
         "tileServer": _TILE_SERVER,
-        "overlays": overlays(redrawn.get(each.name, each) for each in result.drawings),
         "numbers": numbers.RULES,
         "messages": _messages(script),
         "panels": [panel.data() for panel in panels],
+        "overlays": drawn(),
     }
     credits = [each.credit for each in result.drawings if each.on_map]
     credits += [each.credit for each in result.notes.inputs]

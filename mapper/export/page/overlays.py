@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,24 @@ import pandas as pd
 import shapely
 
 from mapper.core.geodesy import LONLAT
+from mapper.core.second_process import elsewhere
 from mapper.export.packing import DEGREE_STEP, packed
 from mapper.export.page.images import raster_image
 from mapper.export.shapes import Shapes, single_parts
 from mapper.model.drawing import GREY, Category, Drawing, Features, Level, Raster, Style
+from mapper.model.result import Result
+
+Overlays = list[dict[str, Any]]
 
 
-def overlays(drawings: Iterable[Drawing]) -> list[dict[str, Any]]:
+def begin_overlays(result: Result) -> Callable[[], Overlays]:
+    """In the second process, if there is one. A panel may draw a layer in its own way."""
+    redrawn = {drawing.name: drawing for panel in result.panels for drawing in panel.drawings}
+    drawings = (redrawn.get(each.name, each) for each in result.drawings)
+    return elsewhere(overlays, [each for each in drawings if each.on_map])
+
+
+def overlays(drawings: Iterable[Drawing]) -> Overlays:
     """Bottom first. A drawing with nothing in it is left out."""
     return [
         {
@@ -26,7 +37,7 @@ def overlays(drawings: Iterable[Drawing]) -> list[dict[str, Any]]:
             "isLand": bool(drawing.level < Level.RELIEF),
             **content,
         }
-        for drawing in sorted((d for d in drawings if d.on_map), key=lambda d: d.level)
+        for drawing in sorted(drawings, key=lambda d: d.level)
         if (content := _features(drawing) if isinstance(drawing, Features) else _raster(drawing))
     ]
 

@@ -78,13 +78,12 @@ def needless_files(paths: Sequence[Path], view: Bounds) -> dict[Path, str]:
     """
     served = {path: name for path in paths if (name := AS_SERVED.fullmatch(path.name))}
     near = set(prefectures_near(shapely.box(*view.padded(_LARGEST_CELL_M))))
-    given = {(name["table"], name["prefecture"]) for name in served.values()}
+    given = [name.groups() for name in served.values()]
+    whole = {table for table, _ in given if near and all((table, code) in given for code in near)}
     return {
         path: census_credit(name["table"])
         for path, name in served.items()
-        if near
-        and name["prefecture"] not in near
-        and all((name["table"], n) in given for n in near)
+        if name["table"] in whole and name["prefecture"] not in near
     }
 
 

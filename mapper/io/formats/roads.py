@@ -18,6 +18,9 @@ _CREDITS = {
     "N06": "「国土数値情報（高速道路時系列データ）」（国土交通省）を加工して作成",
     "OSM": "© OpenStreetMap contributors",
 }
+_KNOWN_COLUMNS = {"N01_001", "N01_002", "N06_003", "N06_007", "road_class"}
+_KNOWN_COLUMNS |= {"highway", "fclass", "osm_id", "name", "ref"}
+_NAMED = Wanted(texts=("name",))
 _N01_CLASSES = {"1": "expressway", "2": "national"}
 _STILL_OPEN = "9999"
 # In Japan, OpenStreetMap's trunk roads are the national routes.
@@ -52,7 +55,7 @@ class RoadFile:
 
 
 def read_roads(path: Path, settings: VectorSettings, notes: Notes) -> RoadFile:
-    frame = read_vector(path, notes, settings, (LINES,))
+    frame = read_vector(path, notes, settings, (LINES,), needed=_is_needed)
     survey, name, road_class = _describe(frame, path, notes)
     lines = frame[["geometry"]].assign(name=name, road_class=road_class)[road_class.notna()]
     if lines.empty:
@@ -60,6 +63,10 @@ def read_roads(path: Path, settings: VectorSettings, notes: Notes) -> RoadFile:
             "{path} holds no road that is open to cars. Give another file.", path=path.name
         )
     return RoadFile(path.name, survey, lines)
+
+
+def _is_needed(column: str) -> bool:
+    return column in _KNOWN_COLUMNS or bool(_NAMED.found_in([column]))
 
 
 def _describe(
@@ -88,6 +95,5 @@ def _describe(
             road_classes=", ".join(ROAD_CLASSES),
         )
     # Names only label the map, so the first likely column will do.
-    named = Wanted(texts=("name",))
-    column = next((column for column in frame.columns if named.found_in([column])), "")
+    column = next((column for column in frame.columns if _NAMED.found_in([column])), "")
     return "", column_text(frame, column), road_class.where(road_class.isin(ROAD_CLASSES), "local")

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import count
@@ -65,8 +65,11 @@ def read_vector(
     settings: VectorSettings | None = None,
     kinds: Collection[int] = (POINTS, LINES, POLYGONS),
     within: Bounds | None = None,
+    needed: Callable[[str], object] | None = None,
 ) -> gpd.GeoDataFrame:
-    """The features of the given kinds; those outside `within` may be skipped."""
+    """The features of the given kinds. Those outside `within` may be skipped, as may the columns
+    that are not `needed`.
+    """
     settings = settings or VectorSettings()
 
     def unwanted(stems: list[str]) -> set[str]:
@@ -81,7 +84,7 @@ def read_vector(
             frames = [_osm_roads(file, notes) for file in files]
         else:
             layers = _choose(files, path.name, kinds, settings.layer)
-            frames = [_read(layer, settings, within, notes) for layer in layers]
+            frames = [_read(layer, settings, within, notes, needed=needed) for layer in layers]
     frame = pd.concat(frames, ignore_index=True)
     if within and files[0].is_json and not frames[0].attrs.get("plane_zone"):
         frame = frame[~_outside(frame, within)].reset_index(drop=True)  # GDAL gave all of it
@@ -197,11 +200,15 @@ def _read(
     notes: Notes,
     skip: int = 0,
     most: int | None = None,
+    needed: Callable[[str], object] | None = None,
 ) -> gpd.GeoDataFrame:
     file, stated = layer.file, settings.crs
     # GDAL is slow to convert CP932, and does it for every cell, although most repeat.
     as_bytes = file.encoding == "CP932"
-    options = {"layer": layer.index, "encoding": _BYTES if as_bytes else file.encoding}
+    options: dict[str, object] = {
+        "layer": layer.index,
+        "encoding": _BYTES if as_bytes else file.encoding,
+    }
 
     def turned(box: Iterable[float]) -> Bounds:
         west, south, east, north = box
@@ -212,6 +219,9 @@ def _read(
         check_rows(file.name, info.get("features", 0), MAX_ROWS)
         options |= {"force_2d": True, "on_invalid": "fix"}
         options |= {"skip_features": skip, "max_features": most}
+        if needed and info:
+            # A name beyond ASCII may not be decoded yet.
+            options["columns"] = [n for n in info["fields"] if not n.isascii() or needed(n)]
         if within is None or info.get("total_bounds") is None or info["features"] < 1:
             frame = pyogrio.read_dataframe(file.path, **options)
             check_rows(file.name, len(frame), MAX_ROWS)

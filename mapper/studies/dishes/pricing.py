@@ -155,7 +155,7 @@ def price(tally: Tally, rates: Rates) -> Bill:
 
 
 def price_by_row(tally: Tally, rates: Rates, weight: Number = 1.0) -> Bill:
-    """`price` summed over the models, in far less time: BS models cost alike, so are added first."""
+    """`price` summed over the models, and far quicker: BS models cost alike, so they add first."""
     is_cs, bills = np.array(rates.models) == CS_MODEL, []
     for name, among in (("BS", ~is_cs), (CS_MODEL, is_cs)):
         counted, hours = (

@@ -8,6 +8,7 @@ import numpy as np
 
 from mapper.core.arrays import Floats, Ints, numbered
 from mapper.core.geodesy import METRES_PER_DEGREE, earth_centred_m
+from mapper.core.lanes import LANES
 from mapper.model.households import Households
 from mapper.model.sites import Radar
 from mapper.propagation.failure import Rays, Weights, add_chances
@@ -23,7 +24,6 @@ from mapper.studies.dishes.pricing import Bill, price
 from mapper.studies.dishes.tally import Tally, row_keys, rows_of
 
 _PLENTY = 400.0  # households at an address, so that its buildings are well sampled
-_ALONE = 2  # the place among the kernel's sums of that by the plain weight alone
 
 
 @dataclass(frozen=True)
@@ -94,21 +94,17 @@ class Expectation:
     def tallies(
         self, ks: Sequence[float], offset_db: float, rain_margin: bool, by_piece: bool = False
     ) -> list[Tally]:
-        """One for each wall factor, all with the same rows.
-
-        Only by piece is `affected` summed apart from `counted`: totals are just priced.
-        """
+        """One for each wall factor, all with the same rows."""
         raised_db, (piece, stand, plain) = self._raised_db(offset_db, rain_margin), self._dishes
         # A replacement must work in the open: a fitter cannot count on a neighbour's wall.
         passing = np.zeros(len(piece), np.int64)
         for bit, model in enumerate(self._replacements):
             passing += (self._replacements_excess_db[bit] <= -raised_db[model]) << bit
         keys, row = numbered(row_keys(piece * by_piece, stand, passing))
-        sums = self._sums(ks, raised_db, row, len(keys), plain, by_piece)
-        used = np.einsum("ijk->i", sums[..., _ALONE * by_piece]) > 0
+        sums = self._sums(ks, raised_db, row, len(keys), plain)
+        used = np.einsum("ijk->i", sums[..., 0]) > 0
         return [
-            rows_of(keys[used], each[_ALONE * by_piece], each[0], each[1])
-            for each in sums[used].transpose(2, 3, 0, 1)
+            rows_of(keys[used], *sums[used, :, case].transpose(2, 0, 1)) for case in range(len(ks))
         ]
 
     def chances(self, ks: Sequence[float], offset_db: float, rain_margin: bool = True) -> Floats:
@@ -126,26 +122,25 @@ class Expectation:
         at = self.spots.piece[spot], self.spots.kind[spot]
         plain = self.spots.share[spot] * weight[at]
         sums = self._sums(ks, raised_db, row[at], int(row.max(initial=-1)) + 1, plain)
-        return np.moveaxis(sums[..., _ALONE], -1, 0)
+        return np.moveaxis(sums[..., 0], -1, 0)
 
     def _raised_db(self, offset_db: float, rain_margin: bool) -> Floats:
         return offset_db - self.inputs.radio.receivers.rain_margin_db * (not rain_margin)
 
     def _sums(
-        self,
-        ks: Sequence[float],
-        raised_db: Floats,
-        row: Ints,
-        rows: int,
-        plain: Floats,
-        alone: bool = True,
+        self, ks: Sequence[float], raised_db: Floats, row: Ints, rows: int, plain: Floats
     ) -> Floats:
-        out = np.zeros((rows, len(raised_db), 2 + alone, len(ks)))
+        cases = len(ks)
+        if cases > LANES:  # whole lanes are quicker than fewer cases
+            ks = [*ks, *ks[: -cases % LANES]]
+        out = np.zeros((rows, len(raised_db), 3, len(ks)))
         if len(row):
             weights = Weights(row, plain, self._dishes[0], self.mix.by_model, self.travel_hours)
             scratch = np.empty((2, len(ks)))
-            add_chances(self._rays, self._clear(tuple(ks)), raised_db, weights, scratch, out)
-        return out.swapaxes(2, 3)
+            add_chances(
+                self._rays, self._clear(tuple(ks)), raised_db, weights, scratch, out.ravel()
+            )
+        return out[..., :cases].swapaxes(2, 3)
 
     def _clear(self, ks: tuple[float, ...]) -> Floats:
         if ks not in self._clear_by_ks:
