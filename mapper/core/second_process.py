@@ -45,8 +45,11 @@ class _Process:
         _send(request, self._child.stdin)
         return pickle.load(self._child.stdout)
 
-    def end(self) -> None:
+    def kill(self) -> None:
         self._child.kill()
+
+    def end(self) -> None:
+        self.kill()
         self._child.wait()
         self.queue.shutdown(cancel_futures=True)
         for pipe in (self._child.stdin, self._child.stdout):
@@ -77,6 +80,12 @@ def end_second_process() -> None:
     if process := _process.get():
         _process.set(None)
         process.end()
+
+
+def dismiss_second_process() -> None:
+    """It has no more to do. Its memory is freed while this process finishes."""
+    if process := _process.get():
+        process.kill()
 
 
 def ahead(function: Callable[[], object]) -> None:

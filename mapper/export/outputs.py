@@ -16,7 +16,7 @@ import numpy as np
 
 from mapper.core.atomic import staged
 from mapper.core.errors import OutputError
-from mapper.core.second_process import ahead, elsewhere, end_second_process
+from mapper.core.second_process import ahead, dismiss_second_process, elsewhere, end_second_process
 from mapper.export.csv_tables import write_csv
 from mapper.export.geopackage.writer import write_geopackage
 from mapper.export.geotiff import write_geotiff
@@ -80,6 +80,7 @@ def _write_all(result: Result, writers: Mapping[str, Writer], folder: Path) -> N
             if name != _GEOPACKAGE:
                 _write(write, folder / name)
         package()
+        dismiss_second_process()
     except BaseException:
         end_second_process()  # before its folder is removed
         raise

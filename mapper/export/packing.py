@@ -19,5 +19,6 @@ def packed(values: ArrayLike, step: float = 1, width: int = 4) -> dict[str, Any]
     # Neighbours are alike, so the high bytes of their differences deflate to almost nothing.
     differences = np.diff(steps.astype(kind), prepend=kind.type(0))
     planes = differences.view(np.uint8).reshape(-1, width).T
-    deflated = zlib.compress(planes.tobytes(), 3)
+    deflater = zlib.compressobj(strategy=zlib.Z_RLE)
+    deflated = deflater.compress(planes.tobytes()) + deflater.flush()
     return {"step": step, "width": width, "base64": base64.b64encode(deflated).decode()}

@@ -40,7 +40,8 @@ class Live:
     value: Any
 
 
-Content = Live | Text | str | float | None
+_WORDS = Text | str | None
+Content = Live | _WORDS | float
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ class Sheet:
             value = content.value
             value = printable(value) if isinstance(value, str) else float(value)
             self.page.write_formula(*at, f"={content.formula}", style, value)
-        elif not isinstance(content, Text | str | None):
+        elif not isinstance(content, _WORDS):
             self.page.write_number(*at, float(content), style)
         elif not (text := _shown(content)):
             self.page.write_blank(*at, None, style)

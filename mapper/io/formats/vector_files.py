@@ -23,6 +23,7 @@ _JSON = (".geojson", ".topojson", ".json")
 # A download often holds the same data in several formats. The first of these is read.
 _BY_PREFERENCE = ((".shp",), (".gpkg",), (".fgb",), _JSON, (".kml",), (".osm", ".pbf"))
 LAYER_SUFFIXES = tuple(suffix for group in _BY_PREFERENCE for suffix in group)
+_NUMBER_ARRAYS = re.compile(rb"\[[-0-9.,\[\]\s]*\]")
 _N03_DISSOLVED = re.compile("N03.*_(sub)?prefectures?", re.IGNORECASE)
 
 _SAMPLE_BYTES = 8_000_000
@@ -47,7 +48,8 @@ class VectorFile:
         suffix = self.path.suffix.lower()
         if suffix == ".topojson" and self.path.stat().st_size < _SAMPLE_BYTES:
             with suppress(ValueError, LookupError, TypeError, RecursionError):
-                return len(json.loads(self.path.read_bytes())["objects"]) == 1
+                without_arcs = _NUMBER_ARRAYS.sub(b"0", self.path.read_bytes())
+                return len(json.loads(without_arcs)["objects"]) == 1
         return suffix == ".geojson"
 
 

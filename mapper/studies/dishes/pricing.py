@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mapper.core.arrays import Floats, Ints
+from mapper.core.arrays import Flags, Floats, Ints
 from mapper.core.errors import InputError
 from mapper.core.text import Text, tr
 from mapper.model.notes import Mark
@@ -156,15 +156,20 @@ def price(tally: Tally, rates: Rates) -> Bill:
 
 def price_by_row(tally: Tally, rates: Rates, weight: Number = 1.0) -> Bill:
     """`price` summed over the models, and far quicker: BS models cost alike, so they add first."""
-    is_cs, bills = np.array(rates.models) == CS_MODEL, []
-    for name, among in (("BS", ~is_cs), (CS_MODEL, is_cs)):
+    is_cs = np.array(rates.models) == CS_MODEL
+
+    def priced(service: str, among: Flags) -> list[Floats]:
         counted, hours = (
             (np.einsum("...m,...m", each, rates.shares * among) * weight)[..., None]
             for each in (tally.counted, tally.travel_hours)
         )
-        service = replace(rates, models=(name,), shares=np.ones(1))
-        bills.append(vars(price(replace(tally, counted=counted, travel_hours=hours), service)))
-    return Bill(*((bs + bills[1][key])[..., 0] for key, bs in bills[0].items()))
+        alone = replace(rates, models=(service,), shares=np.ones(1))
+        bill = price(replace(tally, counted=counted, travel_hours=hours), alone)
+        return [each[..., 0] for each in vars(bill).values()]
+
+    if not tally.counted[..., is_cs].any():
+        return Bill(*priced("BS", ~is_cs))
+    return Bill(*map(np.add, priced("BS", ~is_cs), priced(CS_MODEL, is_cs)))
 
 
 def load_prices(
