@@ -22,7 +22,7 @@ from mapper.core.tuning import tune_process
 _UsageError: Any = typer.BadParameter.__base__  # click's or typer's own, by version
 
 _STUDIES = {"run", "demo"}
-_READERS = ("mapper.scenario.workspace", "mapper.io.formats.roads")
+_READERS = ("mapper.scenario.workspace", "mapper.io.formats.roads", "pyogrio")
 
 app = typer.Typer(
     no_args_is_help=True,

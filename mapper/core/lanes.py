@@ -7,9 +7,10 @@ from numba import types
 from numba.extending import intrinsic
 
 LANES = 4
+_intrinsic: Any = intrinsic  # its hints keep the first argument, which callers leave out
 
 
-@intrinsic
+@_intrinsic
 def add_lanes(
     typing: Any, out: Any, at: Any, values: Any, start: Any, least: Any, gain: Any
 ) -> Any:

@@ -18,7 +18,6 @@ from mapper.core.atomic import staged
 from mapper.core.errors import OutputError
 from mapper.core.second_process import ahead, dismiss_second_process, elsewhere, end_second_process
 from mapper.export.csv_tables import write_csv
-from mapper.export.geopackage.writer import write_geopackage
 from mapper.export.geotiff import write_geotiff
 from mapper.export.manifest import leftovers, record_companions
 from mapper.export.page.leaflet_map import leaflet_map
@@ -65,7 +64,7 @@ def write_outputs(result: Result, folder: str | os.PathLike[str]) -> list[Path]:
 def prepare_outputs() -> None:
     """Have an idle second process do what needs no result."""
     ahead(leaflet_map)
-    elsewhere(_as_json, None)  # any function of this module makes it import the writers
+    ahead(_geopackage_writer)
 
 
 def _write_all(result: Result, writers: Mapping[str, Writer], folder: Path) -> None:
@@ -88,7 +87,13 @@ def _write_all(result: Result, writers: Mapping[str, Writer], folder: Path) -> N
 
 def _write_new_geopackage(result: Result, path: Path) -> None:
     path.unlink(missing_ok=True)  # what a failed second process left
-    write_geopackage(result, path)
+    _geopackage_writer()(result, path)
+
+
+def _geopackage_writer() -> Callable[[Result, Path], None]:
+    from mapper.export.geopackage.writer import write_geopackage  # only where it is written
+
+    return write_geopackage
 
 
 def _write_page(result: Result, drawn: Callable[[], Overlays], path: Path) -> None:
@@ -100,7 +105,7 @@ def _write_page(result: Result, drawn: Callable[[], Overlays], path: Path) -> No
 def _writers(result: Result) -> dict[str, Writer]:
     writers: dict[str, Writer] = {
         "map.html": partial(_write_page, result, begin_overlays(result)),
-        _GEOPACKAGE: partial(write_geopackage, result),
+        _GEOPACKAGE: partial(_write_new_geopackage, result),
         "summary.json": partial(_write_summary, result),
     }
     for table in result.tables:

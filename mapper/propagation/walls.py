@@ -55,7 +55,7 @@ def count_walls(
     return out
 
 
-@in_place
+@in_place(fastmath={"contract", "arcp"})
 def _walls(
     terrain: Any,
     per_km2: Floats,

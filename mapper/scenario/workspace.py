@@ -217,7 +217,8 @@ class Workspace:
         for name in installed(LAYERS):
             if name not in without and self._in_use(name):
                 data = self.data(name)
-                drawings.extend(self._drawn.pop(name, None) or self._layer(name).draw(data, self))
+                drawn = self._drawn.get(name)
+                drawings.extend(self._layer(name).draw(data, self) if drawn is None else drawn)
         return tuple(drawings)
 
     def _load(self, name: str, layer: Layer, settings: Settings) -> Any:

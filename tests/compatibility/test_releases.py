@@ -84,7 +84,7 @@ def test_the_public_names_take_the_same_calls(release):
 @pytest.fixture
 def ground_distances(monkeypatch):
     """The first release took distances along the ground. Only that correction is undone."""
-    monkeypatch.setattr(Propagation, "drop_m", lambda _, site, azimuth_deg, *rest: 0 * azimuth_deg)
+    monkeypatch.setattr(Propagation, "drop_m", lambda _, site, deg, far_m, up_m: 0 * (far_m + up_m))
 
 
 @pytest.mark.usefixtures("ground_distances")

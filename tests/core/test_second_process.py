@@ -48,7 +48,7 @@ def test_a_study_is_the_same_with_it_and_without(cli, tmp_path, monkeypatch):
     (tmp_path / "s.toml").write_text(toml_text({"eirp_dbw": 45}, '[roads]\npath = "roads.gpkg"'))
     with monkeypatch.context() as only_there:
         only_there.setattr("layers.roads.read_roads", pytest.fail)
-        only_there.setattr("mapper.export.outputs.write_geopackage", pytest.fail)
+        only_there.setattr("mapper.export.geopackage.writer.write_geopackage", pytest.fail)
         assert cli("run", tmp_path / "s.toml", "--out", tmp_path / "two").status == 0
     monkeypatch.setenv("PAWR_MAPPER_PROCESSES", "1")
     assert cli("run", tmp_path / "s.toml", "--out", tmp_path / "one").status == 0

@@ -86,7 +86,8 @@ def test_dish_elevation_at_wakkanai_tokyo_and_ishigaki(lon, lat, elevation_deg):
 
 
 def test_tokyo_points_at_38_0_and_224_4():
-    assert look_angles(139.75, 35.69) == pytest.approx((38.0, 224.4), abs=0.1)
+    aim = look_angles(139.75, 35.69)
+    assert (aim.elevation_deg, aim.azimuth_deg) == pytest.approx((38.0, 224.4), abs=0.1)
 
 
 @pytest.mark.parametrize(("eirp_dbw", "printed_m"), [(67, 490), (74, 1097)])

@@ -8,11 +8,9 @@ import shutil
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from itertools import filterfalse, islice
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
-
-from pyogrio.util import vsi_path
 
 from mapper.core.errors import InputError
 from mapper.core.limits import MAX_VECTOR_BYTES
@@ -84,6 +82,8 @@ def vector_files(
 
 def _plainly_named(path: Path, scratch: Path) -> Path:
     """pyogrio takes a path that holds "!" or ";" for an address, so it is given a copy."""
+    from pyogrio.util import vsi_path
+
     if vsi_path(str(path)) == str(path):
         return path
     for file in path.parent.iterdir():
@@ -157,7 +157,7 @@ def _shapefile_encoding(path: Path, name: str) -> str | None:
     if text.isascii():
         return "UTF-8" if "utf" in stated or "65001" in stated else "CP932"
     blocks = (text[start : start + _BLOCK_BYTES] for start in range(0, len(text), _BLOCK_BYTES))
-    text = b"".join(islice(filterfalse(bytes.isascii, blocks), _MOST_BLOCKS))
+    text = b"".join(islice((block for block in blocks if not block.isascii()), _MOST_BLOCKS))
     # A fixed-width field may cut a character short, so a few errors prove nothing.
     return min(("UTF-8", "CP932"), key=lambda code: text.decode(code, "replace").count("\ufffd"))
 

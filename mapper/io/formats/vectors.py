@@ -7,16 +7,15 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
+from types import ModuleType
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyogrio
 import shapely
 from pydantic import field_validator
-from pyogrio.errors import DataLayerError, DataSourceError
 
-from mapper.core.arrays import Flags, Floats
+from mapper.core.arrays import Floats
 from mapper.core.errors import InputError, suggest
 from mapper.core.geodesy import LONLAT, Bounds
 from mapper.core.limits import MAX_ROWS
@@ -85,23 +84,10 @@ def read_vector(
         else:
             layers = _choose(files, path.name, kinds, settings.layer)
             frames = [_read(layer, settings, within, notes, needed=needed) for layer in layers]
-    frame = pd.concat(frames, ignore_index=True)
-    if within and files[0].is_json and not frames[0].attrs.get("plane_zone"):
-        frame = frame[~_outside(frame, within)].reset_index(drop=True)  # GDAL gave all of it
-    frame = _sound(frame, path.name, kinds, notes)
+    frame = _sound(pd.concat(frames, ignore_index=True), path.name, kinds, notes)
     frame.attrs = frames[0].attrs
     check_axes(frame, path.name, notes)
     return frame
-
-
-def _outside(frame: gpd.GeoDataFrame, bounds: Bounds) -> Flags:
-    west, south, east, north = shapely.bounds(frame.geometry.to_numpy()).T
-    return (
-        (east < bounds.west)
-        | (west > bounds.east)
-        | (north < bounds.south)
-        | (south > bounds.north)
-    )
 
 
 def check_axes(
@@ -141,11 +127,15 @@ def column_text(frame: pd.DataFrame, column: str) -> pd.Series:
 
 
 @contextmanager
-def _gdal(name: str) -> Iterator[None]:
+def _gdal(name: str) -> Iterator[ModuleType]:
+    """Yields pyogrio, which loads only now: often it is the second process that reads."""
+    import pyogrio
+    from pyogrio.errors import DataLayerError, DataSourceError
+
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # on measures, open rings and ids: all dealt with
-            yield
+            yield pyogrio
     except (DataSourceError, DataLayerError, UnicodeError, shapely.errors.GEOSException) as error:
         reason = tr("unknown format") if "not recognized" in str(error) else str(error)
         raise InputError(
@@ -164,7 +154,7 @@ def _choose(
         if file.is_one_json_layer():
             layers.append(_Layer(file, file.stem, 0))
             continue
-        with _gdal(file.name):
+        with _gdal(file.name) as pyogrio:
             listed = pyogrio.list_layers(file.path)
         for index, (own_title, shape) in enumerate(listed):
             kind = next((k for k, word in _KINDS.items() if word in str(shape).lower()), None)
@@ -214,7 +204,7 @@ def _read(
         west, south, east, north = box
         return Bounds(south, west, north, east) if settings.swap_xy else Bounds(*box)
 
-    with _gdal(file.name):
+    with _gdal(file.name) as pyogrio:
         info = {} if file.is_json else pyogrio.read_info(file.path, **options)
         check_rows(file.name, info.get("features", 0), MAX_ROWS)
         options |= {"force_2d": True, "on_invalid": "fix"}
@@ -264,7 +254,7 @@ def _osm_roads(file: VectorFile, notes: Notes) -> gpd.GeoDataFrame:
     if file.path.suffix.lower() == ".osm":
         frame = read_osm_xml(file.path, file.name, notes)
     else:
-        with _gdal(file.name):
+        with _gdal(file.name) as pyogrio:
             frame = pyogrio.read_dataframe(file.path, layer="lines", where="highway IS NOT NULL")
         frame["ref"] = column_text(frame, "other_tags").str.extract(r'"ref"=>"([^"]*)"')[0]
     if frame.empty:

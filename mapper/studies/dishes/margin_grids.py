@@ -7,7 +7,7 @@ import contourpy
 import numpy as np
 import shapely
 
-from mapper.core.arrays import Floats
+from mapper.core.arrays import Flags, Floats, Ints
 from mapper.core.geodesy import Bearings, Bounds, quick_bearings, ring
 from mapper.core.mercator import MercatorGrid
 from mapper.model.sites import Radar
@@ -135,9 +135,21 @@ def _spills(grid: MarginGrid, model: int, below_db: float) -> bool:
     return bool((rim & (margin_db[1:-1, 1:-1] < below_db)).any())
 
 
+def _with_rim(marked: Flags) -> Ints:
+    first, last = np.flatnonzero(marked)[[0, -1]]
+    return np.arange(max(first - 1, 0), min(last + 2, len(marked)))
+
+
 def _contour(grid: MarginGrid, model: int, below_db: float) -> shapely.Geometry:
-    margin_db = np.nan_to_num(grid.margin_db[model], nan=1000.0)
-    tracer = contourpy.contour_generator(z=margin_db, fill_type="OuterOffset")
+    margin_db = grid.margin_db[model]
+    if not (failing := margin_db < below_db).any():
+        return shapely.MultiPolygon()
+    # Only the part of the grid that holds the area, with a rim of one cell.
+    columns, rows = (_with_rim(failing.any(axis=axis)) for axis in (0, 1))
+    part_db = np.nan_to_num(
+        margin_db[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1], nan=1e3
+    )
+    tracer = contourpy.contour_generator(columns, rows, part_db, fill_type="OuterOffset")
     points, offsets = tracer.filled(-np.inf, below_db)[:2]
     polygons = []
     for corners, starts in zip(points, offsets, strict=True):

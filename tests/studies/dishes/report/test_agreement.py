@@ -38,7 +38,7 @@ def result(tmp_path_factory):
     radars = [{"eirp_dbw": 50}, {"name": "CS", "frequency_mhz": 9740, "lon": 139.62}]
     with pytest.MonkeyPatch.context() as patch:
         # That release took distances along the ground, which has since been corrected.
-        patch.setattr(Propagation, "drop_m", lambda _, site, azimuth_deg, *rest: 0 * azimuth_deg)
+        patch.setattr(Propagation, "drop_m", lambda _, site, deg, far_m, up_m: 0 * (far_m + up_m))
         return study(town, radars, terrain={"path": "hills.tif"})
 
 
