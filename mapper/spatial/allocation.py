@@ -44,7 +44,7 @@ def allocate(parts: Households, outlines: NDArray[np.object_], coarse: bool = Fa
     shapely.prepare(outlines)
     shapes, count = parts.shapes(), len(parts.count)
     zone, piece = shapely.STRtree(shapes).query(outlines, predicate="intersects")
-    stranded = np.setdiff1d(np.arange(count), piece)
+    stranded = np.flatnonzero(np.bincount(piece, minlength=count) == 0)
     beyond = _beyond(parts, stranded, outlines, coarse)
     coastal, outside = stranded[~beyond], stranded[beyond]
     at_edge = np.zeros(count, bool) if coarse else _at_open_border(shapes, outside, outlines)

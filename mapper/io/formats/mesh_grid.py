@@ -85,7 +85,10 @@ def read_grids(table: Table, notes: Notes) -> list[MeshGrid]:
     valid = np.zeros(len(codes), bool)
     for digits in sizes:
         cells = mesh_cells(codes[length == digits], digits)
-        in_japan = shapely.intersects_xy(shapely.box(*japan.BOUNDS), cells.lon, cells.lat)
+        west, south, east, north = japan.BOUNDS
+        in_japan = (
+            (west < cells.lon) & (cells.lon < east) & (south < cells.lat) & (cells.lat < north)
+        )
         valid[length == digits] = cells.valid & in_japan
     for index in map(int, np.flatnonzero(~valid | (codes != numbers))):
         raise InputError(

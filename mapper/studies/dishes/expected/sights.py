@@ -34,8 +34,10 @@ class Sight:
 
 def sight_of(inputs: Inputs, spots: Spots, links: Links, pieces: Ints, spare_db: float) -> Sight:
     """`pieces` are those that the links lead to. The level may later rise by `spare_db`."""
-    spot = np.flatnonzero(np.isin(spots.piece, pieces))
-    link, height_m = np.searchsorted(pieces, spots.piece[spot]), spots.height_m[spot]
+    place = np.full(max(spots.piece.max(initial=0), pieces.max(initial=0)) + 1, -1)
+    place[pieces] = np.arange(len(pieces))
+    spot = np.flatnonzero(place[spots.piece] >= 0)
+    link, height_m = place[spots.piece[spot]], spots.height_m[spot]
     # A spot on a real building has a path of its own. Its range and aim stay those of its piece.
     own = np.flatnonzero(~np.isnan(spots.lon[spot]))
     path = link.copy()
@@ -89,11 +91,11 @@ def _pfd_dbw_m2(
         )
     # Heights that are wanted on the same paths share one pass over the terrain.
     passes: dict[bytes, dict[float, tuple[Ints, Floats]]] = {}
-    for knot_m, corner in zip(knots_m, np.eye(len(knots_m)), strict=True):
-        weight = np.interp(height_m, knots_m, corner)
-        if len(near := np.flatnonzero(weight)):
+    among = np.interp(height_m, knots_m, np.arange(len(knots_m))) if len(path) else height_m
+    for number, knot_m in enumerate(knots_m.tolist()):
+        if len(near := np.flatnonzero((number - 1 < among) & (among < number + 1))):
             used = np.bincount(path[near], minlength=len(paths.link)) > 0
-            passes.setdefault(used.tobytes(), {})[float(knot_m)] = near, weight[near]
+            passes.setdefault(used.tobytes(), {})[knot_m] = near, 1 - np.abs(among[near] - number)
     pfd = np.zeros(len(path))
     for mask, knots in passes.items():
         used = np.frombuffer(mask, bool)
