@@ -5,11 +5,15 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import psutil
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
@@ -45,30 +49,35 @@ def with_bytecode(folder: Path) -> dict[str, str]:
 
 
 def _once(command: list[str], env: dict[str, str]) -> Usage:
-    import psutil
-
-    with tempfile.TemporaryFile() as log:
+    with tempfile.TemporaryFile() as log, ThreadPoolExecutor(1) as pool:
         started = time.perf_counter()
         process = subprocess.Popen(command, stdout=log, stderr=log, env=os.environ | env)
-        family_bytes, ticks = 0, 0
-        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
-            time.sleep(0.005)
-            ticks += 1
-            # The kernel reports the peak of one process; workers have to be added up by sampling.
-            if ticks % 100 == 0:
-                try:
-                    parent = psutil.Process(process.pid)
-                    family = [parent, *parent.children(recursive=True)]
-                    family_bytes = max(family_bytes, sum(p.memory_info().rss for p in family))
-                except psutil.Error:
-                    continue
-        seconds = time.perf_counter() - started
+        over = threading.Event()
+        family_bytes = pool.submit(_family_peak_bytes, process.pid, over)
+        try:
+            ended = os.wait4(process.pid, 0)
+            seconds = time.perf_counter() - started
+        finally:
+            over.set()
         process.returncode = os.waitstatus_to_exitcode(ended[1])
         if process.returncode:
             log.seek(0)
             raise SystemExit(f"{' '.join(command)} failed:\n{log.read().decode()}")
     own_bytes = ended[2].ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Usage(seconds, max(own_bytes, family_bytes) / 1e6, ended[2].ru_utime + ended[2].ru_stime)
+    return Usage(
+        seconds, max(own_bytes, family_bytes.result()) / 1e6, ended[2].ru_utime + ended[2].ru_stime
+    )
+
+
+def _family_peak_bytes(pid: int, over: threading.Event) -> int:
+    """The kernel reports the peak of one process; workers have to be added up by sampling."""
+    peak = 0
+    while not over.wait(0.2):
+        with suppress(psutil.Error):
+            parent = psutil.Process(pid)
+            family = [parent, *parent.children(recursive=True)]
+            peak = max(peak, sum(each.memory_info().rss for each in family))
+    return peak
 
 
 def show(

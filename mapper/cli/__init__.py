@@ -1,8 +1,6 @@
 """The `pawr-mapper` command. Commands import the heavy libraries only when they run."""
 
-import atexit
 import codecs
-import gc
 import io
 import sys
 from contextlib import nullcontext
@@ -54,7 +52,6 @@ def _options(
 
 def main() -> None:
     tune_process()
-    atexit.register(gc.freeze)  # which spares a last search for garbage
     codecs.register_error("nearest", language.nearest_character)
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe in CP932 cannot hold every character, and that must not stop a run.

@@ -18,6 +18,7 @@ from mapper.radio.link_budget import NEAREST_M
 _SAMPLES_PER_BATCH = 250_000
 _SAMPLES_PER_RECEIVER = 8  # what a receiver weighs in a batch
 _SORTING_RADIALS = 4096
+_NEAR_STEPS = 10
 
 
 class Profiles(NamedTuple):
@@ -58,7 +59,7 @@ def over_profiles(paths: Paths, step_m: float, work: Callable[[Profiles, Ints], 
     distance_m = np.maximum(np.asarray(paths.distance_m, float), NEAREST_M)
     local = terrain.around(site.lon, site.lat, float(distance_m.max(initial=0)))
     # Near the site a radial has too few samples to stand for a path, and sharing saves little.
-    shared = (distance_m > 10 * step_m) & (paths.sideways_m > 0)
+    shared = (distance_m > _NEAR_STEPS * step_m) & (paths.sideways_m > 0)
     batches: list[_Lines] = []
     if len(far := np.flatnonzero(shared)):
         batches += _batches(_radials(far, azimuth_deg, distance_m, step_m, paths.sideways_m))
@@ -75,7 +76,8 @@ def over_profiles(paths: Paths, step_m: float, work: Callable[[Profiles, Ints], 
 
 def _own_lines(receivers: Ints, azimuth_deg: Floats, distance_m: Floats, step_m: float) -> _Lines:
     # Neighbouring paths read the same terrain, so in this order it stays in the processor's cache.
-    receivers = receivers[onto_radials(azimuth_deg[receivers], _SORTING_RADIALS).order]
+    if distance_m[receivers].max() > 2 * _NEAR_STEPS * step_m:
+        receivers = receivers[onto_radials(azimuth_deg[receivers], _SORTING_RADIALS).order]
     length_m = distance_m[receivers]
     steps = np.maximum(np.ceil(length_m / step_m).astype(np.int64), 2)
     starts = np.arange(len(receivers) + 1, dtype=np.int64)

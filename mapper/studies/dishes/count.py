@@ -138,8 +138,9 @@ class DishCount:
 
     def _expected(self, rain_margin: bool) -> Case:
         """The central count lies within the narrower footprint, so its pieces serve for both."""
-        wide, core = self.expectation.tally(rain_margin), self.wide.core
-        by_piece = wide.weighted(np.flatnonzero(core[wide.zone]), 1.0)
+        by_piece, core = self.expectation.tally(rain_margin), self.wide.core
+        if not (within := core[by_piece.zone]).all():
+            by_piece = by_piece.weighted(np.flatnonzero(within), 1.0)
         by_piece = replace(by_piece, zone=(np.cumsum(core) - 1)[by_piece.zone])
         monte_carlo = ExpectedMonteCarlo(self.expectation, rain_margin)
         return self._case(self.footprint.inputs.expected_rates, by_piece, monte_carlo, rain_margin)

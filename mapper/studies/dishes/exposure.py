@@ -141,6 +141,8 @@ class RadioModel:
 
 def sector_loss_db(radar: Radar, azimuth_deg: Floats) -> Floats:
     """Where a null and a blanked sector overlap, the deeper applies: side lobes set a floor."""
+    if not (radar.blanked_sectors or radar.null_sectors):
+        return np.zeros(np.shape(azimuth_deg))
     return np.maximum(
         blanking_loss_db(radar.blanked_sectors, radar.sidelobe_steps, azimuth_deg),
         null_loss_db(radar.null_sectors, radar.null_depth_db, azimuth_deg),

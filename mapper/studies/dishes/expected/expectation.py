@@ -104,7 +104,8 @@ class Expectation:
         sums = self._sums(ks, raised_db, row, len(keys), plain)
         used = np.einsum("ijk->i", sums[..., 0]) > 0
         return [
-            rows_of(keys[used], *sums[used, :, case].transpose(2, 0, 1)) for case in range(len(ks))
+            rows_of(keys[used], *(sums[used, :, case, each] for each in range(3)))
+            for case in range(len(ks))
         ]
 
     def chances(self, ks: Sequence[float], offset_db: float, rain_margin: bool = True) -> Floats:
