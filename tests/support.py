@@ -1,6 +1,7 @@
 """Small made-up inputs, and ways of running them."""
 
 import os
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -99,3 +100,15 @@ def affected(footprint):
     return dict(
         zip(footprint.counter.models, footprint.central_tally().affected.sum(0), strict=True)
     )
+
+
+@contextmanager
+def disk_that_takes(size):
+    """The system refuses to let any file grow past this size, as on a full disk."""
+    resource = pytest.importorskip("resource")
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)

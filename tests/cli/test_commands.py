@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import subprocess
 import sys
@@ -176,3 +177,17 @@ def test_a_wide_table_never_cuts_a_number(capsys):
     columns = tuple(Column(f"c{n}", Text("A heading of several words"), 0) for n in range(12))
     show_table(Table("wide", Text("Wide"), columns, [[30_301_097_810] * 12]))
     assert capsys.readouterr().out.split().count("30,301,097,810") == 12
+
+
+@pytest.mark.parametrize(("command", "status"), [("--version", 0), ("run", 2)])
+def test_the_process_ends_with_its_status_its_words_and_its_exit_handlers(command, status):
+    script = (
+        "import atexit, mapper.cli, mapper.__main__\n"
+        "main = mapper.cli.main\n"
+        "mapper.cli.main = lambda: (atexit.register(print, 'a plug-in', end=''), main())\n"
+        "mapper.__main__.program()"
+    )
+    env = os.environ | {"PYTHONUNBUFFERED": ""}
+    done = subprocess.run([sys.executable, "-c", script, command], capture_output=True, env=env)
+    assert done.returncode == status and done.stdout.endswith(b"a plug-in")
+    assert b"--lat" in done.stderr if status else done.stdout.startswith(b"pawr-mapper ")

@@ -28,3 +28,16 @@ def test_lengths_leave_out_the_gaps_of_a_multi_line():
     # A degree of the meridian at the equator is 110,574 m on WGS 84.
     parts = shapely.MultiLineString([[(0, 0), (0, 0.5)], [(9, 0.5), (9, 1)]])
     assert lengths_m([parts, shapely.LineString()]) == pytest.approx([110_574, 0], abs=1)
+
+
+@pytest.mark.parametrize("step_m", [1, 999, 1001, 300_000])
+def test_lengths_are_geodesic_for_short_steps_and_long(step_m):
+    line = shapely.linestrings(*destinations(140, 36, 70, np.arange(4) * step_m))
+    assert lengths_m([line]) == pytest.approx([3 * step_m], rel=1e-8)
+
+
+def test_an_area_leaves_out_its_holes_whichever_way_they_run():
+    holed = shapely.Polygon(ring(140, 36, 10_000).exterior, [ring(140, 36, 5000).exterior])
+    parts = shapely.MultiPolygon([holed, ring(141, 36, 2000).reverse()])
+    with_a_line = shapely.GeometryCollection([parts, shapely.LineString([(139, 35), (140, 34)])])
+    assert area_km2(with_a_line) == pytest.approx(np.pi * (100 - 25 + 4), rel=1e-4)

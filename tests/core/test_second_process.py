@@ -10,7 +10,7 @@ import shapely
 
 from mapper.core import second_process as module
 from mapper.core import threads
-from mapper.core.second_process import elsewhere, second_process
+from mapper.core.second_process import ahead, elsewhere, second_process
 from mapper.core.threads import meanwhile, run_threaded
 from tests.support import toml_text
 
@@ -49,6 +49,9 @@ def test_a_study_is_the_same_with_it_and_without(cli, tmp_path, monkeypatch):
     with monkeypatch.context() as only_there:
         only_there.setattr("layers.roads.read_roads", pytest.fail)
         only_there.setattr("mapper.export.geopackage.writer.write_geopackage", pytest.fail)
+        only_there.setattr("layers.roads.RoadsLayer.draw", pytest.fail)
+        only_there.setattr("mapper.export.page.overlays.raster_image", pytest.fail)
+        only_there.setattr("folium.Figure", pytest.fail)
         assert cli("run", tmp_path / "s.toml", "--out", tmp_path / "two").status == 0
     monkeypatch.setenv("PAWR_MAPPER_PROCESSES", "1")
     assert cli("run", tmp_path / "s.toml", "--out", tmp_path / "one").status == 0
@@ -57,6 +60,14 @@ def test_a_study_is_the_same_with_it_and_without(cli, tmp_path, monkeypatch):
     assert any("road_class" in warning for warning in two["warnings"])
     one, two = (gpd.read_file(tmp_path / n / "study.gpkg", layer="cells") for n in ("one", "two"))
     assert one.equals(two)
+    assert (tmp_path / "one/map.html").read_bytes() == (tmp_path / "two/map.html").read_bytes()
+
+
+def test_a_call_begun_ahead_is_made_once():
+    with second_process():
+        ahead(time.time)
+        later = elsewhere(time.time_ns)() / 1e9
+        assert elsewhere(time.time)() <= later <= elsewhere(time.time)()
 
 
 def test_work_on_a_second_thread_stops_when_the_first_fails():

@@ -1,7 +1,7 @@
 import csv
 import json
 import sqlite3
-from contextlib import closing, contextmanager
+from contextlib import closing
 
 import numpy as np
 import openpyxl
@@ -14,6 +14,7 @@ from mapper.export.geopackage.writer import write_geopackage
 from mapper.model.notes import InputFile, Notes
 from mapper.model.result import Table
 from tests.export.studies import CODES, NASTY, contents, other_study, study, write_town
+from tests.support import disk_that_takes
 
 FILES = ["cost.xlsx", "map.html", "municipalities.csv", "study.gpkg", "summary.json"]
 
@@ -41,18 +42,6 @@ def out(written, tmp_path):
     for name, content in (contents(written) | {"notes.csv": b"mine"}).items():
         (tmp_path / name).write_bytes(content)
     return tmp_path
-
-
-@contextmanager
-def disk_that_takes(size):
-    """The system refuses to let any file grow past this size, as on a full disk."""
-    resource = pytest.importorskip("resource")
-    before = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, before)
 
 
 def csv_rows(folder):

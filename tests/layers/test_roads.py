@@ -1,5 +1,7 @@
+import pickle
 import shutil
 import struct
+from dataclasses import replace
 from functools import partial
 
 import geopandas as gpd
@@ -124,3 +126,14 @@ def test_a_geofabrik_download_gives_its_roads_alone(load, tmp_path):
         assert rows(load(path)) == [["", "national"]]
     with pytest.raises(InputError, match="no road that is open to cars"):
         load("osm/gis_osm_railways_free_1.shp")
+
+
+@pytest.mark.parametrize("count", [0, 3])
+def test_roads_pass_whole_to_another_process(load, tmp_path, count):
+    bent = shapely.LineString([(139.6, 35.8), (139.61, 35.82), (139.63, 35.8)])
+    write_layer(tmp_path / "a.gpkg", [bent, *LINES[:2]], name=["髙", "", "b"])
+    roads = load("a.gpkg", credit="Mine").data
+    roads = replace(roads, lines=roads.lines[:count])
+    copy = pickle.loads(pickle.dumps(roads))
+    assert (copy.credit, copy.schematic, copy.lines.crs) == ("Mine", False, roads.lines.crs)
+    assert copy.lines.equals(roads.lines)

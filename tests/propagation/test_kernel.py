@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mapper import InputError
-from mapper.propagation.edges import Wave
+from mapper.propagation.edges import Wave, spherical_earth_db
 from mapper.propagation.reference import Profile, single_edge_db
 from mapper.radio.clutter import clutter_loss_db
 
@@ -28,3 +28,21 @@ def test_p2108_vectors(shared):
         else:
             with pytest.raises(InputError, match=r"P\.2108"):
                 clutter_loss_db(*arguments)
+
+
+def test_a_sphere_costs_nothing_only_where_the_ray_clears_it():
+    """P.452 4.2.2, with the point of reflection found by search and not by its cubic."""
+    wave, random, clear = Wave(9.425), np.random.default_rng(1), []
+    for distance_m, tx_m, rx_m in 10 ** random.uniform([1, 0, -0.5], [5, 3, 2], (1000, 3)):
+        near_m = np.linspace(0, distance_m, 20_001)[1:-1]
+        far_m = distance_m - near_m
+        above_tx_m, above_rx_m = (
+            h - x**2 / (2 * wave.earth_radius_m) for h, x in ((tx_m, near_m), (rx_m, far_m))
+        )
+        at = np.abs(above_tx_m / near_m - above_rx_m / far_m).argmin()
+        clearance_m = (above_tx_m * far_m + above_rx_m * near_m)[at] / distance_m
+        needed_m = 0.552 * np.sqrt(0.0318 * near_m[at] * far_m[at] / distance_m)
+        if abs(clearance_m / needed_m - 1) > 0.05:
+            clear.append(clearance_m > needed_m)
+            assert (spherical_earth_db(wave, distance_m, tx_m, rx_m) == 0) == clear[-1]
+    assert 100 < sum(clear) < len(clear) - 50

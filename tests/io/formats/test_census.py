@@ -1,11 +1,16 @@
 import shutil
 import zipfile
+from pathlib import Path
 
 import pytest
 import shapely
 
 from mapper import InputError
-from mapper.io.formats.census import read_census
+from mapper.core.geodesy import Bounds
+from mapper.io.formats.census import needless_files, read_census
+from mapper.io.formats.household_sources import HouseholdSettings
+from mapper.io.formats.households import read_households
+from mapper.model.extents import prefecture_extents
 from mapper.model.notes import Notes
 
 TOTALS = {
@@ -125,3 +130,49 @@ def test_a_bad_row_is_named(tmp_path, row, message):
     (tmp_path / "mine.csv").write_text(f"mesh_code,households\n533964281,5\n\n{row}\n")
     with pytest.raises(InputError, match=rf"mine\.csv, row 4.*{message}"):
         read_census([tmp_path / "mine.csv"])
+
+
+def households_at(lon, lat, paths, notes):
+    return read_households(paths, HouseholdSettings(), Bounds.around(lon, lat, 2000), notes)
+
+
+def test_a_far_prefecture_is_not_opened_once_every_near_one_has_its_file(tmp_path):
+    saitama = write_grid(tmp_path / "tblT001101H11.txt", {CODES[22]: 10})
+    tokyo = write_grid(tmp_path / "tblT001101H13.txt", {CODES[23]: 5})
+    (osaka := tmp_path / "tblT001101H27.zip").write_bytes(b"cut short")
+    assert households_at(139.55, 35.86, [saitama, tokyo, osaka], notes := Notes()).count.sum() == 15
+    assert [each.name for each in notes.inputs] == [saitama.name, tokyo.name, osaka.name]
+    assert len({each.credit for each in notes.inputs}) == 1 and "令和2年" in notes.inputs[2].credit
+    with pytest.raises(InputError, match=r"H27\.zip cannot be unzipped"):
+        households_at(139.55, 35.86, [saitama, osaka], Notes())
+
+
+def test_files_joined_under_a_far_prefectures_name_are_read(tmp_path):
+    joined = write_grid(tmp_path / "tblT001101H01.txt", {644142881: 7, CODES[22]: 10})
+    # Nor do another census's files vouch for it.
+    older = [
+        write_grid(tmp_path / f"tblT000847H{code}.txt", {CODES[number]: 1}, "T000847")
+        for number, code in ((23, 11), (24, 13))
+    ]
+    assert households_at(139.55, 35.86, [joined], Notes()).count.sum() == 10
+    assert households_at(139.55, 35.86, [joined, *older], Notes()).count.sum() == 12
+
+
+def test_no_real_cell_lies_where_its_prefecture_would_pass_for_far(shared):
+    paths = sorted((shared / "japan/census").iterdir())
+    assert len(paths) == 46
+    for path in paths:
+        cells = read_census([path])
+        # As far as `needless_files` reaches beyond a view that just touches a cell.
+        extent = prefecture_extents()[path.stem[-2:]].buffer(0.005)
+        assert shapely.contains_xy(extent, cells.lon, cells.lat).all(), path.name
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "near"),
+    [(139.79, 33.11, ["13"]), (129.29, 34.2, ["42"]), (135.96, 33.93, ["24", "29", "30"])],
+)
+def test_islands_and_exclaves_keep_their_prefectures_file(lon, lat, near):
+    paths = [Path(f"tblT001101H{code:02}.zip") for code in range(1, 48)]
+    needless = needless_files(paths, Bounds.around(lon, lat, 5000))
+    assert [path.stem[-2:] for path in paths if path not in needless] == near

@@ -1,5 +1,6 @@
 import json
 import shutil
+import warnings
 
 import geopandas as gpd
 import pytest
@@ -165,3 +166,30 @@ def test_a_kml_in_shift_jis(tmp_path):
         "cp932",
     )
     assert read_vector(tmp_path / "a.kml", Notes())["Name"].tolist() == ["桜区"]
+
+
+def test_cp932_comes_out_as_gdal_converts_it(tmp_path):
+    pairs = (bytes([a, b]) for a in range(0x81, 0xFD) for b in range(0x40, 0xFD))
+    letters = "".join(text for pair in pairs if len(text := pair.decode("cp932", "replace")) == 1)
+    letters = "".join(sorted(set(letters) - {"\ufffd"}))
+    names = [None, "ｶﾅ表\\", *(letters[start : start + 30] for start in range(0, len(letters), 30))]
+    columns = {"名称": names, "数": range(len(names))}
+    frame = gpd.GeoDataFrame(columns, geometry=[shapely.Point(139.6, 35.8)] * len(names), crs=6668)
+    frame.to_file(path := tmp_path / "a.shp", encoding="cp932")
+    # As a fixed width does, cut a name in the middle of its last letter.
+    table = path.with_suffix(".dbf")
+    table.write_bytes(table.read_bytes().replace("ﾅ表\\".encode("cp932"), b"\xc5\x95\x5c\x95"))
+    with warnings.catch_warnings(action="ignore"):
+        theirs = gpd.read_file(path, encoding="CP932")
+    ours = read_vector(path, Notes())
+    assert len(letters) > 7000 and ours["名称"][1] == "ｶﾅ表"
+    assert ours[["名称", "数"]].equals(theirs[["名称", "数"]])
+
+
+@pytest.mark.parametrize("encoding", ["cp932", "utf-8"])
+def test_japanese_far_down_a_shapefile_decides_its_encoding(tmp_path, encoding):
+    names = ["plain"] * 20_000 + ["国道１７号"]
+    frame = gpd.GeoDataFrame({"name": names}, geometry=[shapely.Point(139.6, 35.8)] * len(names))
+    frame.set_crs(6668).to_file(path := tmp_path / "a.shp", encoding=encoding)
+    path.with_suffix(".cpg").unlink()
+    assert read_vector(path, Notes())["name"].iloc[-1] == "国道１７号"

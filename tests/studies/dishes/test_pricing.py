@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from mapper import InputError
 from mapper.scenario.workspace import open_workspace
-from mapper.studies.dishes.pricing import Rates, chosen_remedy, load_prices, price
+from mapper.studies.dishes.pricing import Rates, chosen_remedy, load_prices, price, price_by_row
 from mapper.studies.dishes.settings import CostSettings
 from mapper.studies.dishes.tally import Tally
 from tests.support import scenario
@@ -118,3 +118,14 @@ def test_the_scenario_beats_the_price_table_which_beats_the_defaults(tmp_path):
 def test_bad_prices_are_refused(tmp_path, given_prices, message):
     with pytest.raises(InputError, match=message):
         prices(tmp_path, **given_prices)
+
+
+@pytest.mark.parametrize("cs_is_hit", [True, False])
+def test_pricing_by_row_is_the_sum_over_the_models(cs_is_hit):
+    kept = np.array([1, 1, cs_is_hit])
+    tally = replace(TALLY, stand=np.array([1, 3, 4]), counted=HOUSEHOLDS * kept)
+    tally = replace(tally, travel_hours=(TALLY.travel_hours + 9) * kept)
+    rates = replace(RATES, roof_share=0.3, flats_sharing=0.8, households_per_shared_dish=20)
+    for key, values in vars(price(tally, rates).sum(1)).items():
+        assert values.any()
+        assert getattr(price_by_row(tally, rates), key) == pytest.approx(values), key
