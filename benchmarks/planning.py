@@ -7,13 +7,22 @@ import argparse
 import csv
 import json
 import math
+import sys
 from pathlib import Path
 
+import pandas as pd
 from measure import JAPAN, PAWR_MAPPER, SCENARIOS, Usage, measure, scratch, show, show_usage
 
 _KANTO = (SCENARIOS / "saitama-terrain.toml", "--region", "139.1,35.4,140.5,36.5", "--step-km", 3.8)
 _ALL_JAPAN = "122.5,24,146,45.6"
 _GAIN_DBI = 42  # a placeholder: the WMO's table has no gains
+# The release took distances along the ground. That correction is no move for speed's sake.
+_WITHOUT_SLANT = """
+from mapper.cli import main
+from mapper.propagation.base import Propagation
+Propagation.drop_m = lambda self, site, azimuth_deg, far_m, up_m: 0 * (far_m + up_m)
+main()
+"""
 _SCENARIO = """
 [[radar]]
 name = "Proposed"
@@ -34,9 +43,10 @@ path = "{japan}/terrain/japan_250m.tif"
 
 
 def screen(
-    out: Path, *flags: object, program: tuple[object, ...] = PAWR_MAPPER
+    out: Path, *flags: object, program: tuple[object, ...] = PAWR_MAPPER, workers: int = 2
 ) -> tuple[Usage, dict]:
-    usage = measure(*program, "screen", *flags, "--workers", 2, "--out", out / "screen", repeats=1)
+    flags = (*flags, "--workers", workers, "--out", out / "screen")
+    usage = measure(*program, "screen", *flags, repeats=1)
     return usage, json.loads((out / "screen" / "summary.json").read_text("utf-8"))
 
 
@@ -49,12 +59,15 @@ def kanto(out: Path, release: Path | None) -> None:
     usage, summary = screen(out, *_KANTO)
     show_usage(f"Screen of {summary['candidates']:,} Kanto candidates", usage, 120, 2000)
     if release:
-        now = _costs(out)
         was, _ = screen(out, *_KANTO, program=(release / ".venv" / "bin" / "pawr-mapper",))
         show_usage("The same in the release", was)
         show("Ours over the release", usage.seconds / was.seconds, "x", 0.5)
-        moves = [abs(now[site] / yen - 1) for site, yen in _costs(out).items() if yen > 1e7]
-        show("Largest move of a cost over ¥10 million, slant included", 100 * max(moves), "%")
+        theirs = _figures(out)
+        screen(out, *_KANTO, program=(sys.executable, "-c", _WITHOUT_SLANT), workers=1)
+        moves = (_figures(out) - theirs).abs() / theirs.clip(lower=1)
+        show(
+            "Largest move of any site's figure", 100 * moves.max(skipna=False, axis=None), "%", 0.5
+        )
 
 
 def japan(out: Path) -> None:
@@ -92,9 +105,9 @@ def _national(out: Path, with_xrain: bool = False) -> Path:
     return out / "japan.toml"
 
 
-def _costs(out: Path) -> dict[tuple[str, str], float]:
-    with (out / "screen" / "screen.csv").open(encoding="utf-8-sig") as file:
-        return {(row["lat"], row["lon"]): float(row["cost_yen"]) for row in csv.DictReader(file)}
+def _figures(out: Path) -> pd.DataFrame:
+    table = pd.read_csv(out / "screen" / "screen.csv", index_col=["lat", "lon"])
+    return table[["dishes", "cost_yen", "households_observed"]]
 
 
 def main() -> None:

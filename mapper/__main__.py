@@ -3,16 +3,23 @@
 import atexit
 import os
 import sys
-from contextlib import suppress
+from contextlib import nullcontext, suppress
+
+_STUDIES = {"run", "demo"}
+_READERS = ("mapper.scenario.workspace", "mapper.io.formats.roads", "pyogrio")
 
 
 def program() -> None:
     status: list[int] = []
     atexit.register(_leave, status)  # first, so that it runs after every library's own
-    from mapper.cli import main
+    from mapper.core.second_process import second_process
 
     try:
-        main()
+        # Begun before the arguments are parsed, since it has as much to import as this process.
+        with second_process(*_READERS) if _STUDIES & set(sys.argv[1:4]) else nullcontext():
+            from mapper.cli import main
+
+            main()
     except SystemExit as stop:
         status += [stop.code] if isinstance(stop.code, int) else []
         raise

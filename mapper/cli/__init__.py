@@ -3,7 +3,6 @@
 import codecs
 import io
 import sys
-from contextlib import nullcontext
 from contextvars import copy_context
 from typing import Any
 
@@ -13,14 +12,10 @@ from mapper.cli import fetch, inspect, language, planning, qgis, study, survey
 from mapper.core.errors import MapperError
 from mapper.core.events import emit
 from mapper.core.progress import showing_progress
-from mapper.core.second_process import second_process
 from mapper.core.text import shown, terminal_language, tr
 from mapper.core.tuning import tune_process
 
 _UsageError: Any = typer.BadParameter.__base__  # click's or typer's own, by version
-
-_STUDIES = {"run", "demo"}
-_READERS = ("mapper.scenario.workspace", "mapper.io.formats.roads", "pyogrio")
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -61,12 +56,6 @@ def main() -> None:
 
 
 def _run() -> int:
-    # Begun before the arguments are parsed, since it has as much to import as this process.
-    with second_process(*_READERS) if _STUDIES & set(sys.argv[1:4]) else nullcontext():
-        return _command()
-
-
-def _command() -> int:
     try:
         language.choose_language(sys.argv)
         command = typer.main.get_command(app)

@@ -46,7 +46,7 @@ def test_a_study_is_the_same_with_it_and_without(cli, tmp_path, monkeypatch):
     road = shapely.LineString([(139.5, 35.8), (139.7, 35.9)])
     gpd.GeoDataFrame(geometry=[road], crs=4326).to_file(tmp_path / "roads.gpkg")
     (tmp_path / "s.toml").write_text(toml_text({"eirp_dbw": 45}, '[roads]\npath = "roads.gpkg"'))
-    with monkeypatch.context() as only_there:
+    with monkeypatch.context() as only_there, second_process():
         only_there.setattr("layers.roads.read_roads", pytest.fail)
         only_there.setattr("mapper.export.geopackage.writer.write_geopackage", pytest.fail)
         only_there.setattr("layers.roads.RoadsLayer.draw", pytest.fail)

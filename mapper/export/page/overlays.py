@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,22 +15,22 @@ from mapper.core.second_process import elsewhere
 from mapper.export.packing import DEGREE_STEP, packed
 from mapper.export.page.images import raster_image
 from mapper.export.shapes import Shapes, single_parts
-from mapper.model.drawing import GREY, Category, Drawing, Features, Level, Raster, Style
+from mapper.model.drawing import GREY, Category, Features, Level, Raster, Style
 from mapper.model.result import Result
 
 Overlays = list[dict[str, Any]]
 
 
 def begin_overlays(result: Result) -> Callable[[], Overlays]:
-    """In the second process, if there is one. A panel may draw a layer in its own way."""
+    """Bottom first, less the empty ones. A second process may colour the rasters meanwhile."""
     redrawn = {drawing.name: drawing for panel in result.panels for drawing in panel.drawings}
     drawings = (redrawn.get(each.name, each) for each in result.drawings)
-    return elsewhere(overlays, [each for each in drawings if each.on_map])
-
-
-def overlays(drawings: Iterable[Drawing]) -> Overlays:
-    """Bottom first. A drawing with nothing in it is left out."""
-    return [
+    begun = [
+        (each, partial(_features, each) if isinstance(each, Features) else elsewhere(_raster, each))
+        for each in sorted(drawings, key=lambda each: each.level)
+        if each.on_map
+    ]
+    return lambda: [
         {
             "name": drawing.name,
             "title": vars(drawing.title),
@@ -37,8 +38,8 @@ def overlays(drawings: Iterable[Drawing]) -> Overlays:
             "isLand": bool(drawing.level < Level.RELIEF),
             **content,
         }
-        for drawing in sorted(drawings, key=lambda d: d.level)
-        if (content := _features(drawing) if isinstance(drawing, Features) else _raster(drawing))
+        for drawing, finish in begun
+        if (content := finish())
     ]
 
 
