@@ -174,9 +174,13 @@ def _check_json(path: Path, name: str) -> None:
 
 def _as_utf8(path: Path, name: str, scratch: Path) -> Path:
     with path.open("rb") as file:
+        start = file.peek()
+        # GDAL takes a byte-order mark in GeoJSON, but not in TopoJSON.
+        is_topojson = path.suffix.lower() == ".topojson" or b'"Topology"' in start
+        marked = is_topojson and start.startswith(codecs.BOM_UTF8)
         try:
             chunks = codecs.iterdecode(iter(lambda: file.read(_SAMPLE_BYTES), b""), "utf-8")
-            if all("\0" not in chunk for chunk in chunks):
+            if not marked and all("\0" not in chunk for chunk in chunks):
                 return path
         except UnicodeDecodeError:
             pass

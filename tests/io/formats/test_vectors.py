@@ -193,3 +193,20 @@ def test_japanese_far_down_a_shapefile_decides_its_encoding(tmp_path, encoding):
     frame.set_crs(6668).to_file(path := tmp_path / "a.shp", encoding=encoding)
     path.with_suffix(".cpg").unlink()
     assert read_vector(path, Notes())["name"].iloc[-1] == "国道１７号"
+
+
+@pytest.mark.parametrize("suffix", ["topojson", "json"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp932"])
+def test_topojson_saved_by_notepad(tmp_path, suffix, encoding):
+    town = {"type": "Polygon", "arcs": [[0]], "properties": {"name": "桜区 [1,2]"}}
+    topology = {
+        "type": "Topology",
+        "arcs": [[[139.5, 35.8], [139.7, 35.8], [139.7, 36], [139.5, 35.8]]],
+        "objects": {"towns": {"type": "GeometryCollection", "geometries": [town]}},
+    }
+    (path := tmp_path / f"a.{suffix}").write_text(
+        json.dumps(topology, ensure_ascii=False), encoding
+    )
+    frame = read_vector(path, Notes())
+    assert frame["name"].tolist() == ["桜区 [1,2]"]
+    assert frame.total_bounds == pytest.approx([139.5, 35.8, 139.7, 36])
