@@ -11,7 +11,17 @@ from pathlib import Path
 import numpy as np
 import rasterio
 from affine import Affine
-from measure import JAPAN, PAWR_MAPPER, SCENARIOS, measure, scratch, show, show_usage, with_bytecode
+from measure import (
+    JAPAN,
+    PAWR_MAPPER,
+    SCENARIOS,
+    measure,
+    scratch,
+    show,
+    show_usage,
+    typical,
+    with_bytecode,
+)
 from rasterio.warp import Resampling, reproject
 
 _HGT_SIDE = 1201
@@ -60,15 +70,19 @@ def main() -> None:
         measure(*loss_command(folder, 'model = "free-space"'), repeats=1, env=env)
         loss = loss_command(folder, 'model = "p452"')
         show_usage("p452, first run", measure(*loss, repeats=1, env=env))
-        show_usage("p452", ours := measure(*loss, repeats=5, env=env))
         rare = loss_command(folder, 'model = "p452"\ntime_percent = 1')
         show_usage("p452 for 1 % of the time", measure(*rare, env=env))
         show_usage("delta-bullington", measure(*loss_command(folder, ""), env=env))
 
         write_hgt_tiles(folder)
+        # Ours runs before and after, in case the machine's load changes.
+        loss = loss_command(folder, 'model = "p452"')
+        before = [measure(*loss, repeats=1, env=env) for _ in range(5)]
         theirs = measure(
             sys.executable, Path(__file__).with_name("pycraf_map.py"), folder, repeats=1
         )
+        ours = typical([*before, *(measure(*loss, repeats=1, env=env) for _ in range(5))])
+        show_usage("p452", ours)
         show_usage("pycraf", theirs)
         show("pycraf's time over ours", theirs.seconds / ours.seconds, "x", at_least=30)
         show("pycraf's CPU time over ours", theirs.cpu_seconds / ours.cpu_seconds, "x")
