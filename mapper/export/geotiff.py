@@ -26,6 +26,7 @@ def write_geotiff(raster: Raster, path: Path, tags: Mapping[str, str]) -> None:
             compress="deflate",
             predictor=3,
             zlevel=1,
+            num_threads="all_cpus",
         ) as file:
             file.write(raster.values.astype(np.float32, copy=False), 1)
             file.set_band_description(1, raster.name)

@@ -1,14 +1,18 @@
 """Path loss from one radar over a square grid."""
 
 import math
+from functools import partial
+from importlib import import_module
 
 import numpy as np
 from affine import Affine
 
+from mapper.core.arrays import Floats
 from mapper.core.errors import InputError
 from mapper.core.geodesy import Area
 from mapper.core.limits import MAX_LOSS_CELLS
 from mapper.core.text import tr
+from mapper.core.threads import meanwhile
 from mapper.model.drawing import Raster
 from mapper.model.sites import Radar, pick_radar
 from mapper.propagation.base import Paths, choose_propagation
@@ -30,23 +34,33 @@ def loss_map(workspace: Workspace, radius_m: float, cell_m: float, name: str | N
     side = _side_cells(radius_m, cell_m)
     half_m = side * cell_m / 2
     workspace.area = Area.around([(radar.lon, radar.lat, half_m)])
-    propagation = choose_propagation(workspace)
+    # The kernels take as long to import as the terrain does to read.
+    load_kernels = partial(import_module, "mapper.propagation.kernel")
+    with meanwhile(load_kernels, "terrain" in workspace.scenario.tables):
+        propagation = choose_propagation(workspace)
     offsets_m = (np.arange(side) + 0.5) * cell_m - half_m
     east_m, north_m = offsets_m[None, :], offsets_m[::-1, None]
     distance_m = np.sqrt(east_m**2 + north_m**2).ravel()
     azimuth_deg = np.degrees(np.arctan2(-east_m, -north_m)).ravel() + 180
     height_m = workspace.scenario.settings("dishes", DishSettings).height_m.central
-    loss = propagation.model.loss(
-        Paths(
-            site=radar,
-            frequency_mhz=radar.frequency_mhz,
-            azimuth_deg=azimuth_deg,
-            distance_m=distance_m,
-            receiver_height_m=height_m,
-            terrain=propagation.terrain,
-            sideways_m=_SIDEWAYS_CELLS * cell_m,
+
+    def free_space_db() -> Floats:
+        drop_m = propagation.drop_m(radar, azimuth_deg, distance_m, height_m)
+        return free_space_loss_db(radar.frequency_mhz, np.sqrt(distance_m**2 + drop_m**2))
+
+    with meanwhile(free_space_db, propagation.thread_safe) as spreading_db:
+        loss = propagation.model.loss(
+            Paths(
+                site=radar,
+                frequency_mhz=radar.frequency_mhz,
+                azimuth_deg=azimuth_deg,
+                distance_m=distance_m,
+                receiver_height_m=height_m,
+                terrain=propagation.terrain,
+                sideways_m=_SIDEWAYS_CELLS * cell_m,
+            )
         )
-    )
+        total_db = spreading_db() + loss.excess_db
     if missing := int(loss.terrain_missing.sum()):
         workspace.notes.warn(
             "Terrain is missing on the paths to {missing:,} of {cells:,} cells. They are treated "
@@ -54,9 +68,6 @@ def loss_map(workspace: Workspace, radius_m: float, cell_m: float, name: str | N
             missing=missing,
             cells=side * side,
         )
-    drop_m = propagation.drop_m(radar, azimuth_deg, distance_m, height_m)
-    slant_m = np.sqrt(distance_m**2 + drop_m**2)
-    total_db = free_space_loss_db(radar.frequency_mhz, slant_m) + loss.excess_db
     return Raster(
         name="path_loss_db",
         title=tr(
