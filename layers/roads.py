@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from mapper.core.geodesy import LONLAT, lengths_m, parts_of
+from mapper.core.geodesy import LONLAT, lengths_m
 from mapper.core.resources import data_path
+from mapper.core.shapes import single_parts
 from mapper.core.text import tr
 from mapper.io.cache import cached
 from mapper.io.formats.roads import RoadFile, read_roads
@@ -105,7 +106,7 @@ def _warn_of_two_surveys(files: Sequence[RoadFile], notes: Notes) -> None:
 def _distinct(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Each stretch once, in its highest class: routes that share a road each list it."""
     frame = frame.sort_values("road_class", key=_rank, kind="stable")
-    shapes, row = parts_of(frame.geometry.to_numpy())
+    shapes, row = single_parts(frame.geometry.to_numpy())
     kept = shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING
     kept &= shapely.length(shapes) > 0
     alike = pd.Series(shapely.bounds(shapes).sum(axis=1)).duplicated(keep=False).to_numpy()

@@ -9,10 +9,11 @@ import shapely
 from numpy.typing import ArrayLike
 from pyproj import Geod
 
-from mapper.core.arrays import Floats, Ints
+from mapper.core.arrays import Floats
 from mapper.core.errors import InputError
 from mapper.core.limits import MAX_RADIUS_M
 from mapper.core.proj_data import avoid_foreign_database
+from mapper.core.shapes import single_parts
 
 avoid_foreign_database()  # here, as every use of a CRS and every worker process imports this
 
@@ -93,7 +94,7 @@ def ring(lon: float, lat: float, radius_m: float) -> shapely.Polygon:
 
 
 def area_km2(geometry: shapely.Geometry) -> float:
-    polygons = shapely.get_parts(shapely.get_parts(shapely.orient_polygons(geometry)))
+    polygons = single_parts(shapely.orient_polygons([geometry]))[0]
     outlines = map(shapely.get_coordinates, shapely.get_rings(polygons))
     return abs(sum(GEOD.polygon_area_perimeter(*xy.T)[0] for xy in outlines)) / 1e6
 
@@ -101,21 +102,13 @@ def area_km2(geometry: shapely.Geometry) -> float:
 def lengths_m(lines: ArrayLike) -> Floats:
     """The geodesic length of each line or multi-line."""
     lines = np.asarray(lines)
-    parts, line_of_part = parts_of(lines)
+    parts, line_of_part = single_parts(lines)
     xy, part = shapely.get_coordinates(parts, return_index=True)
     start = np.flatnonzero(part[1:] == part[:-1])
     step_m = steps_m(earth_centred_m(*xy.T))[start]
     long = np.flatnonzero(step_m > _LONGEST_CHORD_M)
     step_m[long] = GEOD.inv(*xy[start[long]].T, *xy[start[long] + 1].T)[2]
     return np.bincount(line_of_part[part[start]], step_m, len(lines)).astype(float)
-
-
-def parts_of(shapes: np.ndarray) -> tuple[np.ndarray, Ints]:
-    """`shapely.get_parts` with the index, but without its copying where there is nothing to do."""
-    kinds = shapely.get_type_id(shapes)
-    if ((kinds >= 0) & (kinds < shapely.GeometryType.MULTIPOINT)).all():
-        return shapes, np.arange(len(shapes))
-    return shapely.get_parts(shapes, return_index=True)
 
 
 def steps_m(points_m: Floats) -> Floats:

@@ -84,9 +84,11 @@ def _any_ray(
                 spared[case] = 1.0 if mast < 0 else spared[case] * (1 - worst[case])
             worst[case] = chance
         mast = rays.mast[ray]
-    for case in range(len(spared) * (mast >= 0)):
+    if mast < 0:
+        return False
+    for case in range(len(spared)):
         spared[case] = 1 - spared[case] * (1 - worst[case])
-    return mast >= 0
+    return True
 
 
 @inlined

@@ -10,7 +10,7 @@ from geopandas import GeoDataFrame
 
 from mapper.core.errors import OutputError
 from mapper.core.geodesy import LONLAT
-from mapper.export.shapes import single_parts
+from mapper.core.shapes import single_parts
 from mapper.export.wording import printable
 from mapper.model.drawing import Features
 
@@ -65,7 +65,7 @@ def attributes(frame: pd.DataFrame) -> pd.DataFrame:
     columns: dict[str, pd.Series] = {}
     for name, column in frame.reset_index(drop=True).items():
         columns[free_name(printable(str(name)) or "field", columns)] = _storable(column)
-    return pd.DataFrame(columns, index=pd.RangeIndex(len(frame)))
+    return pd.DataFrame(columns, index=range(len(frame)))
 
 
 def free_name(wanted: str, taken: Iterable[str]) -> str:
@@ -80,15 +80,11 @@ def _storable(column: pd.Series) -> pd.Series:
     column = column.infer_objects()
     if column.dtype.kind in "biufM":
         return column.astype(np.float32) if column.dtype == np.float16 else column
-    if pd.api.types.infer_dtype(column) in (
-        "integer",
-        "floating",
-        "mixed-integer-float",
-        "boolean",
-    ):
+    kind = pd.api.types.infer_dtype(column)
+    if kind in ("integer", "floating", "mixed-integer-float", "boolean"):
         return column.convert_dtypes()
     # Most text repeats, so each distinct value is cleaned once.
-    if pd.api.types.infer_dtype(column) != "string":
+    if kind != "string":
         column = column.astype(object).map(str, na_action="ignore")
     codes, texts = pd.factorize(column)
     return pd.Series(np.array([*map(printable, texts), None], object)[codes], dtype=object)

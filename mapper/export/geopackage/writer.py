@@ -4,9 +4,8 @@ import errno
 import json
 import shutil
 import sqlite3
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -110,21 +109,21 @@ def _check_names(names: Sequence[str]) -> None:
 
 def _write_vector(layer: VectorLayer, path: Path) -> None:
     frame = layer.features.frame
-    write: Callable[..., None] = write_by_columns
-    if not suits_arrow(frame):
-        types = frame.geom_type.dropna().unique()
-        write = partial(
-            pyogrio.write_dataframe,
-            geometry_type=None if len(types) else _GEOMETRY_TYPES[layer.dimension],
-            promote_to_multi=any(name.startswith("Multi") for name in types),
-        )
-    write(
+    options = _options(frame, layer.name) | {
+        "GEOMETRY_NAME": layer.geometry_column,
+        "DESCRIPTION": description(layer.features),
+        "SPATIAL_INDEX": "YES",
+    }
+    if suits_arrow(frame):
+        write_by_columns(frame, path, **options)
+        return
+    types = frame.geom_type.dropna().unique()
+    pyogrio.write_dataframe(
         frame,
         path,
-        **_options(frame, layer.name),
-        GEOMETRY_NAME=layer.geometry_column,
-        DESCRIPTION=description(layer.features),
-        SPATIAL_INDEX="YES",
+        geometry_type=None if len(types) else _GEOMETRY_TYPES[layer.dimension],
+        promote_to_multi=any(name.startswith("Multi") for name in types),
+        **options,
     )
 
 

@@ -12,9 +12,9 @@ import shapely
 
 from mapper.core.geodesy import LONLAT
 from mapper.core.second_process import elsewhere
+from mapper.core.shapes import Shapes, single_parts
 from mapper.export.packing import DEGREE_STEP, packed
 from mapper.export.page.images import raster_image
-from mapper.export.shapes import Shapes, single_parts
 from mapper.model.drawing import GREY, Category, Features, Level, Raster, Style
 from mapper.model.result import Result
 

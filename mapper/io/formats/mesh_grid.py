@@ -66,7 +66,7 @@ class MeshGrid:
         return prefectures[int(np.argmax(held))] if max(held) > 0.8 * sum(held) else None
 
 
-def census_credit(table_id: str) -> str:
+def census_credit(table_id: str = "") -> str:
     survey = f"「{_CENSUS_OF_TABLE.get(table_id, '')}国勢調査」（総務省統計局）"
     return f"出典：政府統計の総合窓口(e-Stat)、{survey}を加工して作成"
 
@@ -85,10 +85,7 @@ def read_grids(table: Table, notes: Notes) -> list[MeshGrid]:
     valid = np.zeros(len(codes), bool)
     for digits in sizes:
         cells = mesh_cells(codes[length == digits], digits)
-        west, south, east, north = japan.BOUNDS
-        in_japan = (
-            (west < cells.lon) & (cells.lon < east) & (south < cells.lat) & (cells.lat < north)
-        )
+        in_japan = shapely.intersects_xy(shapely.box(*japan.BOUNDS), cells.lon, cells.lat)
         valid[length == digits] = cells.valid & in_japan
     for index in map(int, np.flatnonzero(~valid | (codes != numbers))):
         raise InputError(

@@ -5,10 +5,11 @@ import pandas as pd
 import shapely
 
 from mapper.core.arrays import Floats
+from mapper.io.formats.mesh_grid import census_credit
 from mapper.io.formats.vectors import column_text
 from mapper.model.notes import Notes
 
-CENSUS_CREDIT = "出典：政府統計の総合窓口(e-Stat)、「国勢調査」（総務省統計局）を加工して作成"
+CENSUS_CREDIT = census_credit()
 
 
 def is_small_areas(frame: pd.DataFrame) -> bool:

@@ -25,10 +25,10 @@ class Tally:
     counted: Floats  # the same, or for a list of known dishes those of that very model
     travel_hours: Floats  # [row, model]: `counted` times the crew's travel for one job
 
-    def grouped(self, zone: Ints | None = None) -> "Tally":
-        """Sum the rows by `stand` and `passing`, within the given zones or over all."""
+    def grouped(self) -> "Tally":
+        """Sum the rows by `stand` and `passing`, over all zones."""
         rows = np.arange(len(self.passing))
-        return self._summed(rows, np.ones(len(rows)), np.zeros_like(rows) if zone is None else zone)
+        return self._summed(rows, np.ones(len(rows)), np.zeros_like(rows))
 
     def by_zone(self, allocation: Allocation) -> "Tally":
         """Regroup a tally whose zones are pieces."""
